@@ -1,0 +1,1 @@
+"""What the C and Verilog back ends share."""

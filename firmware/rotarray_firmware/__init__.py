@@ -1,0 +1,1 @@
+"""The C back end: templates, board support, compilers and emulators."""

@@ -1,0 +1,1 @@
+"""Whole jobs as Python functions, and the command line over them."""

@@ -1,0 +1,1 @@
+"""The Verilog back end: templates, benches, simulators and synthesis."""

@@ -1,0 +1,1 @@
+"""Subspace trackers and rank-revealing decompositions by rotations."""

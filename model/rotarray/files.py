@@ -1,0 +1,52 @@
+"""Atomic output: a file is either its earlier self or wholly new."""
+
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from rotarray.errors import InputError
+
+
+@contextmanager
+def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
+    """Yield a scratch path with `path`'s suffix, and move it onto `path` on success."""
+    target = Path(os.path.realpath(path))
+    if target.exists() and not target.is_file():
+        raise InputError(f"cannot write {path}: it is not a regular file. Give a file name.")
+    scratch = target.with_name(f".rotarray-{secrets.token_hex(6)}{target.suffix}")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        scratch.touch(exist_ok=False)
+    except OSError as error:
+        raise _cannot_write(path, error) from error
+    try:
+        yield scratch
+        scratch.replace(target)
+    except OSError as error:
+        if error.filename is not None and Path(error.filename) != scratch:
+            raise
+        raise _cannot_write(path, error) from error
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_text(path: str | os.PathLike[str], text: str) -> None:
+    """Write UTF-8 with LF line ends, atomically."""
+    with atomic_path(path) as scratch:
+        scratch.write_bytes(text.encode())
+
+
+def refuse_to_overwrite(output: str | os.PathLike[str], *inputs: str | os.PathLike[str]) -> None:
+    """Stop before an output would replace one of the job's own inputs."""
+    for source in inputs:
+        if Path(output).exists() and Path(source).exists() and Path(output).samefile(source):
+            raise InputError(f"the output {output} is also an input. Choose another output name.")
+
+
+def _cannot_write(path: str | os.PathLike[str], error: OSError) -> InputError:
+    return InputError(
+        f"cannot write {path}: {error.strerror or error}. "
+        "Choose a writable folder with free space; earlier outputs are unchanged."
+    )
