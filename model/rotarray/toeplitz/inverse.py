@@ -5,8 +5,9 @@ import math
 import numpy as np
 import scipy.linalg
 
-from rotarray.toeplitz.matrix import EPSILON, Array, Toeplitz
-from rotarray.toeplitz.schur import ERROR_MARGIN, Sweep, sweep
+from rotarray.linalg.arguments import Array
+from rotarray.toeplitz.matrix import EPSILON, Toeplitz
+from rotarray.toeplitz.schur import Sweep, rounding_error, sweep
 
 # Eigenvalues within this many shifts of 0 are found one by one. On all others the shifted factor
 # is then a good inverse: a step of refinement leaves at most 2/31 of the error.
@@ -22,10 +23,10 @@ def _stable_sweep(
 ) -> tuple[float, Sweep]:
     """Factor T + direction·(centre + margin)·I with a small margin that exceeds the error.
 
-    The error near a singular leading block is about ε/margin, so the margin ends near √ε there,
-    and near n·ε where no block is close to singular.
+    The error near a singular leading block falls as 1/margin, so each trial aims at twice the
+    geometric mean of the two.
     """
-    margin = 4 * ERROR_MARGIN * EPSILON * matrix.order * max(1, centre)
+    margin = rounding_error(matrix.order, energy=4 * matrix.order * max(1, centre))
     while (result := sweep(matrix.row, direction * (centre + margin), factor)).error > margin:
         margin *= min(2 * math.sqrt(result.error / margin), 1000)
     return margin, result

@@ -2,29 +2,16 @@
 
 import math
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import scipy.fft
-import scipy.linalg
-from numpy.typing import ArrayLike, NDArray
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
 
 from rotarray.errors import InputError
+from rotarray.linalg.arguments import Array, as_numbers
 
-Array = NDArray[Any]
 EPSILON = float(np.finfo(np.float64).eps)
-
-
-def numbers(values: ArrayLike, name: str) -> Array:
-    array = np.asarray(values)
-    if array.dtype.kind not in "biufc" or not np.isfinite(array).all():
-        raise InputError(f"{name} must hold finite numbers.")
-    return array if array.dtype.char in "fdFD" else array.astype(np.float64)
-
-
-def doubled(array: Array) -> Array:
-    """A copy as float64 or complex128."""
-    return array.astype(np.result_type(array, np.float64))
 
 
 class Toeplitz:
@@ -34,7 +21,7 @@ class Toeplitz:
     """
 
     def __init__(self, first_row: ArrayLike) -> None:
-        given = numbers(first_row, "first_row")
+        given = as_numbers(first_row, "first_row")
         if given.ndim != 1 or given.size == 0:
             raise InputError(
                 f"first_row has shape {given.shape}. Give the matrix's first row as a vector "
@@ -42,7 +29,7 @@ class Toeplitz:
             )
         self.dtype = given.dtype
         self.order = given.size
-        row = doubled(given)
+        row = given.astype(np.result_type(given, np.float64))
         peak = float(np.abs(row).max())
         # An autocorrelation computed by FFT has a rounding error for an imaginary part.
         if abs(row[0].imag) > 100 * float(np.finfo(given.dtype).eps) * peak:
@@ -79,5 +66,6 @@ class Toeplitz:
         return product[..., : self.order].T
 
     def dense(self) -> Array:
-        """The scaled matrix in full."""
-        return scipy.linalg.toeplitz(self.row.conj(), self.row)
+        """The scaled matrix in full, as a read-only view of its 2n − 1 diagonals."""
+        diagonals = np.concatenate([self.row[:0:-1].conj(), self.row])
+        return sliding_window_view(diagonals, self.order)[::-1]

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from rotarray.toeplitz.matrix import Array, Toeplitz
+from rotarray.linalg.arguments import Array
+from rotarray.toeplitz.matrix import Toeplitz
 
 TOLERANCE = 1e-3
 NOISE_RATIO = 1e-3

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rotarray.errors import InputError
-from rotarray.toeplitz.matrix import Array, Toeplitz
+from rotarray.linalg.arguments import Array
+from rotarray.toeplitz.matrix import Toeplitz
 from rotarray.toeplitz.schur import sweep
 
 SMALLEST_SHIFT = 2.0**-40

@@ -6,10 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from rotarray.compiled import compiled
-from rotarray.toeplitz.matrix import EPSILON, Array
-
-# The rounding error stayed below 2·ε·‖R‖²_F in trials; the tests hold it to this margin.
-ERROR_MARGIN = 8
+from rotarray.linalg.arguments import Array
+from rotarray.toeplitz.matrix import EPSILON
 
 
 @dataclass(frozen=True)
@@ -19,9 +17,17 @@ class Sweep:
     signs: Array
     reflection: Array
     peak: float
-    """The largest magnitude in R."""
+    """The largest magnitude in R, if R was stored."""
     error: float
     """An estimate from above of ‖RᴴDR − (T + shift·I)‖₂."""
+
+
+def rounding_error(order: int, energy: float) -> float:
+    """An estimate from above of the backward error, given ‖R‖²_F.
+
+    The worst case seen, a matrix of ones with a small shift, has 0.19·n·ε·‖R‖²_F.
+    """
+    return (4 + order / 2) * EPSILON * energy
 
 
 def sweep(row: Array, shift: float, factor: Array | None = None) -> Sweep:
@@ -33,7 +39,7 @@ def sweep(row: Array, shift: float, factor: Array | None = None) -> Sweep:
     if factor is None:
         factor = np.empty((0, 0), row.dtype)
     peak_squared, energy = _recursion(shifted, factor, signs, reflection)
-    return Sweep(signs, reflection, math.sqrt(peak_squared), ERROR_MARGIN * EPSILON * energy)
+    return Sweep(signs, reflection, math.sqrt(peak_squared), rounding_error(len(row), energy))
 
 
 @compiled
@@ -57,15 +63,14 @@ def _recursion(row: Array, factor: Array, signs: Array, reflection: Array) -> tu
             if abs(ratio) > 1:
                 sign = -sign
         signs[step] = sign
-        for j in range(width):
-            square = upper[j].real ** 2 + upper[j].imag ** 2
-            peak_squared = max(peak_squared, square)
-            energy += square
+        energy += np.vdot(upper[:width], upper[:width]).real
         if not (upper[0].real > 0 and energy < np.inf):
             return np.inf, np.inf
         if len(factor):
+            stored = factor[step, step:]
             for j in range(width):
-                factor[step, step + j] = upper[j]
+                stored[j] = upper[j]
+                peak_squared = max(peak_squared, upper[j].real ** 2 + upper[j].imag ** 2)
     return peak_squared, energy
 
 
@@ -80,7 +85,7 @@ def _rotate(upper: Array, lower: Array, ratio: complex) -> None:
     if size <= 1:
         cosine = np.sqrt((1 - size) * (1 + size))
         secant = 1 / cosine
-        for j in range(1, len(upper)):
+        for j in range(len(upper)):
             upper[j] = (upper[j] - np.conj(ratio) * lower[j]) * secant
             lower[j] = cosine * lower[j] - ratio * upper[j]
         upper[0] = pivot * cosine
@@ -90,7 +95,7 @@ def _rotate(upper: Array, lower: Array, ratio: complex) -> None:
         phase = ratio * sine
         cosine = np.sqrt((1 - sine) * (1 + sine))
         secant = 1 / cosine
-        for j in range(1, len(upper)):
+        for j in range(len(upper)):
             before = upper[j]
             upper[j] = (np.conj(phase) * lower[j] - sine * before) * secant
             lower[j] = phase * (cosine * before - sine * upper[j])

@@ -1,15 +1,16 @@
 """The rank-revealing decomposition T = V·S·Vᴴ of a Toeplitz matrix, and its truncated solve."""
 
 from functools import cached_property
-from numbers import Real
 
 import numpy as np
 import scipy.linalg
 from numpy.typing import ArrayLike
 
-from rotarray.errors import InputError
+from rotarray.linalg.arguments import Array, as_right_hand_side, as_tolerance
 from rotarray.toeplitz.inverse import ShiftedInverse, eigenpairs_near_zero, refined_solve
-from rotarray.toeplitz.matrix import Array, Toeplitz, numbers
+from rotarray.toeplitz.matrix import Toeplitz
+
+PANEL_ROWS = 64
 
 
 class ToeplitzVSV:
@@ -32,6 +33,11 @@ class ToeplitzVSV:
         return f"ToeplitzVSV(order={self._matrix.order}, rank={self.rank}, tol={self.tol:g})"
 
     @property
+    def first_row(self) -> Array:
+        """The first row of T."""
+        return (self._matrix.row * self._matrix.scale).astype(self._matrix.dtype)
+
+    @property
     def small_eigenvalues(self) -> Array:
         """The n − rank eigenvalues within `tol`, by falling magnitude: the end of S's diagonal."""
         values: Array = self._values[: self._deficiency][::-1] * self._matrix.scale
@@ -48,15 +54,23 @@ class ToeplitzVSV:
     @cached_property
     def S(self) -> Array:
         """Hermitian, n × n. Outside S[:rank, :rank] it is diagonal to rounding error."""
+        matrix = self._matrix
         reflectors, weights = self._deflation
         # VᴴTV = T − Y·Zᴴ − Z·Yᴴ, an update of rank 2k.
-        image = self._matrix.times(reflectors) @ weights
+        image = matrix.times(reflectors) @ weights
         partner = image - reflectors @ (weights.conj().T @ (reflectors.conj().T @ image)) / 2
-        update = reflectors @ partner.conj().T
-        middle = self._matrix.dense()
-        middle -= update + update.conj().T
-        middle *= self._matrix.scale
-        return middle.astype(self._matrix.dtype, copy=False)
+        left, right = np.hstack([reflectors, partner]), np.hstack([partner, reflectors]).conj().T
+        # Panels stay in the cache, and mirroring them makes S exactly Hermitian.
+        dense = matrix.dense()
+        middle = np.empty(dense.shape, matrix.dtype)
+        for start in range(0, matrix.order, PANEL_ROWS):
+            rows = slice(start, start + PANEL_ROWS)
+            panel = (dense[rows, start:] - left[rows] @ right[:, start:]) * matrix.scale
+            corner = panel[:, :PANEL_ROWS]
+            corner[:] = corner / 2 + corner.conj().T / 2
+            middle[rows, start:] = panel
+            middle[start:, rows] = panel.conj().T
+        return middle
 
     @cached_property
     def _deflation(self) -> tuple[Array, Array]:
@@ -75,13 +89,8 @@ class ToeplitzVSV:
 
         V_S is V[:, :rank] and S̄ is S[:rank, :rank]. `b` has shape (n,) or (n, signals).
         """
-        given = numbers(b, "b")
         matrix = self._matrix
-        if given.ndim not in (1, 2) or len(given) != matrix.order:
-            raise InputError(
-                f"b has shape {given.shape}, but the matrix has order {matrix.order}. "
-                f"Give a vector of {matrix.order} entries, or one such column per signal."
-            )
+        given = as_right_hand_side(b, matrix.order)
         columns = given.reshape(matrix.order, -1).astype(np.result_type(given, matrix.row))
         if np.iscomplexobj(columns) and not np.iscomplexobj(matrix.row):
             # Real and imaginary parts side by side spare a complex copy of the factor.
@@ -108,6 +117,4 @@ def toeplitz_vsv(first_row: ArrayLike, tol: float | None = None) -> ToeplitzVSV:
     matrix = Toeplitz(first_row)
     if tol is None:
         tol = matrix.order * float(np.finfo(matrix.dtype).eps) * matrix.norm * matrix.scale
-    if not (isinstance(tol, Real) and tol >= 0):
-        raise InputError(f"tol is {tol!r}. Give a number that is 0 or more.")
-    return ToeplitzVSV(matrix, float(tol))
+    return ToeplitzVSV(matrix, as_tolerance(tol))

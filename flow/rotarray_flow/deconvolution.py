@@ -1,0 +1,140 @@
+"""Restoring blurred signals from files, by the truncated VSV decomposition of their kernel."""
+
+import os
+import warnings
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from rotarray.errors import InputError, RotarrayWarning
+from rotarray.files import atomic_path, refuse_to_overwrite
+from rotarray.linalg.arguments import Array, as_tolerance
+from rotarray.progress import Progress, silent
+from rotarray.recordings import ReadOptions, open_recording
+from rotarray.toeplitz import ToeplitzVSV, toeplitz_vsv
+from rotarray_codegen.folder import write_folder
+from rotarray_firmware.restoration.sources import check_restorable, restoration_sources
+
+# The triangular factor is dense: 3.2 GB for a real kernel at this length.
+LONGEST_SIGNAL = 20_000
+PLOT_SUFFIXES = (".png", ".svg", ".pdf")
+
+FileName = str | os.PathLike[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Deconvolution:
+    """What `deconvolve` found."""
+
+    restored: Array
+    """A vector for one signal, otherwise samples × signals."""
+    decomposition: ToeplitzVSV
+
+
+def deconvolve(
+    kernel: FileName,
+    signal: FileName,
+    *,
+    tolerance: float,
+    out: FileName | None = None,
+    plot: FileName | None = None,
+    firmware: FileName | None = None,
+    name: str = "deblur",
+    reading: ReadOptions | None = None,
+    progress: Progress = silent,
+) -> Deconvolution:
+    """Restore each channel of the recording `signal`, and write the outputs that are named.
+
+    `kernel` holds the Toeplitz matrix's first row without its trailing zeros. `firmware` is a
+    folder for C that restores signals of this length, with `name` before its symbols.
+    """
+    tolerance = as_tolerance(tolerance, "the tolerance")
+    _check_output(out, (".npy",), kernel, signal)
+    _check_output(plot, PLOT_SUFFIXES, kernel, signal)
+    recording = open_recording(signal, reading)
+    if recording.samples > LONGEST_SIGNAL:
+        raise InputError(
+            f"{recording.name} has {recording.samples:,} samples, and memory grows with their "
+            f"square. Choose at most {LONGEST_SIGNAL:,} with --start and --stop."
+        )
+    first_row = _first_row(kernel, recording.samples)
+    if firmware is not None:
+        check_restorable(name, first_row)
+    blurred = recording.read()
+
+    decomposition, restored = _restore(first_row, tolerance, blurred, progress)
+    result = Deconvolution(restored[:, 0] if recording.channels == 1 else restored, decomposition)
+
+    # Stage the single files first, so that a refusal anywhere changes nothing.
+    with ExitStack() as staged:
+        if out is not None:
+            with staged.enter_context(atomic_path(out)).open("wb") as stream:
+                np.save(stream, result.restored)
+        if plot is not None:
+            from rotarray_flow.deconvolution_plot import restoration_figure
+
+            figure = restoration_figure(blurred, restored, decomposition)
+            figure.savefig(staged.enter_context(atomic_path(plot)), format=Path(plot).suffix[1:])
+        if firmware is not None:
+            progress("generating C", 0, 0)
+            write_folder(Path(firmware), restoration_sources(decomposition, name))
+    return result
+
+
+def _check_output(path: FileName | None, suffixes: tuple[str, ...], *inputs: FileName) -> None:
+    if path is None:
+        return
+    if Path(path).suffix.lower() not in suffixes:
+        raise InputError(f"cannot write {path}. Give a name that ends in {' or '.join(suffixes)}.")
+    refuse_to_overwrite(path, *inputs)
+
+
+def _first_row(path: FileName, length: int) -> Array:
+    recording = open_recording(path)
+    if recording.channels != 1:
+        raise InputError(
+            f"the kernel {recording.name} is {recording.samples} × {recording.channels}. Give one "
+            "row or column: the Toeplitz matrix's first row. The kernel comes before the signal."
+        )
+    kernel = np.trim_zeros(recording.read()[:, 0], "b")
+    if len(kernel) == 0:
+        raise InputError(f"the kernel {recording.name} holds only zeros. Give another kernel.")
+    if len(kernel) > length:
+        raise InputError(
+            f"the kernel {recording.name} has {len(kernel):,} entries, but the signal has only "
+            f"{length:,} samples. Name the kernel first and the signal second, or cut the kernel."
+        )
+    mirrored = np.abs(kernel - kernel[::-1].conj()).max() <= 1e-6 * np.abs(kernel).max()
+    if mirrored and abs(kernel[len(kernel) // 2]) > abs(kernel[0]):
+        warnings.warn(
+            f"the kernel {recording.name} is symmetric about its middle, like a two-sided impulse "
+            "response. If it is one, give only the half from its centre onwards.",
+            RotarrayWarning,
+            stacklevel=3,
+        )
+    return np.pad(kernel, (0, length - len(kernel)))
+
+
+def _restore(
+    first_row: Array, tolerance: float, blurred: Array, progress: Progress
+) -> tuple[ToeplitzVSV, Array]:
+    try:
+        progress("decomposing", 0, 0)
+        decomposition = toeplitz_vsv(first_row, tolerance)
+        progress("restoring", 0, 0)
+        restored = decomposition.solve(blurred)
+    except MemoryError:
+        raise InputError(
+            f"there is not enough memory for {len(blurred):,} samples. "
+            "Choose fewer with --start and --stop."
+        ) from None
+    if decomposition.rank == 0:
+        warnings.warn(
+            f"no eigenvalue of the kernel's matrix exceeds the tolerance {tolerance:g}, so the "
+            "result is all zeros. Lower the tolerance.",
+            RotarrayWarning,
+            stacklevel=3,
+        )
+    return decomposition, restored
