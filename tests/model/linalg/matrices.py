@@ -3,9 +3,14 @@
 import numpy as np
 import pytest
 
+from rotarray import subspace_distance
+
 DOUBLE = [np.float64, np.complex128]
 SINGLE = [np.float32, np.complex64]
-every_type = pytest.mark.parametrize("dtype", DOUBLE + SINGLE)
+# Each type is compiled separately, which takes longer than its tests.
+every_type = pytest.mark.parametrize(
+    "dtype", DOUBLE + [pytest.param(dtype, marks=pytest.mark.slow) for dtype in SINGLE]
+)
 double_types = pytest.mark.parametrize("dtype", DOUBLE)
 SHAPES = [(12, 7), (6, 6), (4, 9), (5, 1), (1, 5), (1, 1)]
 
@@ -75,3 +80,26 @@ def svd_spaces(A, rank):
 
 def svd_rank(A, tol):
     return int((np.linalg.svd(double(A), compute_uv=False) > tol).sum())
+
+
+def assert_within_bounds(result, A, range_basis, null_basis):
+    true_range, true_null = svd_spaces(A, result.rank)
+    bounds = result.bounds
+    distance = subspace_distance(double(range_basis), true_range)
+    assert bounds.range_lower <= distance <= bounds.range
+    distance = subspace_distance(double(null_basis), true_null)
+    assert bounds.null_space_lower <= distance <= bounds.null_space
+
+
+def truncated_svd_solution(A, b, rank):
+    U, values, Vh = np.linalg.svd(A)
+    return (Vh[:rank].conj().T / values[:rank]) @ (U[:, :rank].conj().T @ b)
+
+
+def middle(result):
+    """The middle factor of a ULV or URV decomposition, as a lower triangle."""
+    return result.L if hasattr(result, "L") else result.R.T
+
+
+def product(result):
+    return result.U @ (result.L if hasattr(result, "L") else result.R) @ result.V.conj().T

@@ -1,0 +1,50 @@
+"""The rows of one tracked matrix: their weights, and what is remembered for their removal."""
+
+import math
+from numbers import Real
+from typing import Literal, get_args
+
+import numpy as np
+
+from rotarray.errors import InputError
+from rotarray.linalg.arguments import Array, as_count, check_choice
+from rotarray.linalg.dense import frobenius
+
+Downdating = Literal["gram-schmidt", "linpack", "csne"]
+
+
+class Window:
+    """Counts the rows, and stores them when the downdating method or a sliding window needs it."""
+
+    def __init__(
+        self, start: Array, forgetting: float, length: int | None, downdating: Downdating | None
+    ) -> None:
+        if not isinstance(forgetting, Real) or not 0 < forgetting <= 1:
+            raise InputError(f"forgetting must be above 0 and at most 1, not {forgetting!r}.")
+        if downdating is None:
+            downdating = "linpack" if length is None else "gram-schmidt"
+        check_choice(downdating, "downdating", get_args(Downdating))
+        self.forgetting = float(forgetting)
+        self.length = math.inf if length is None else as_count(length, "window", 1)
+        if len(start) > self.length:
+            raise InputError(f"A has {len(start)} rows, more than the window. Give A[-{length}:].")
+        self.downdating = downdating
+        self.keeps_u = downdating == "gram-schmidt"
+        self.count = len(start)
+        self.history = frobenius(start)
+        stores = downdating == "csne" or (downdating == "linpack" and length is not None)
+        self.rows = start if stores else None
+
+    def add(self, row: Array) -> None:
+        """Age the rows, and append one."""
+        self.count += 1
+        if self.downdating == "linpack":
+            self.history = math.hypot(self.forgetting * self.history, frobenius(row))
+        if self.rows is not None:
+            self.rows = np.concatenate([self.forgetting * self.rows, row[np.newaxis]])
+
+    def drop_oldest(self) -> None:
+        """Forget the first row."""
+        self.count -= 1
+        if self.rows is not None:
+            self.rows = self.rows[1:]
