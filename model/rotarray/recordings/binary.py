@@ -13,8 +13,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from rotarray.errors import InputError
-from rotarray.recordings.matrix import Array, Matrix
+from rotarray.recordings.matrix import Array, Matrix, truncated
 
 SPOOL_MEMORY = 1 << 24
 
@@ -29,8 +28,7 @@ class Bytes:
 
     @classmethod
     def of_file(cls, path: Path) -> "Bytes":
-        # Unbuffered, so that a forked process cannot leave a stale idea of the position.
-        return cls(path.open("rb", buffering=0))
+        return cls(path.open("rb"))
 
     @classmethod
     def spool(cls, source: IO[bytes] | None = None) -> "Bytes":
@@ -57,8 +55,10 @@ def binary_matrix(
 ) -> Matrix:
     height, width = shape
     needed, found = height * width * dtype.itemsize, data.size - offset
+    cut_short = None
     if found < needed:
-        raise truncated(name, f"it has {max(found, 0):,} of its {needed:,} bytes of samples")
+        cut_short = f"it has {max(found, 0):,} of its {needed:,} bytes of samples"
+        height = max(found, 0) // (width * dtype.itemsize)
 
     def run(row: int, column: int, count: int) -> Array:
         found = data.read(offset + (row * width + column) * dtype.itemsize, count * dtype.itemsize)
@@ -72,8 +72,4 @@ def binary_matrix(
             return run(rows.start, 0, (rows.stop - rows.start) * width).reshape(-1, width)
         return np.stack([run(row, columns.start, count) for row in range(rows.start, rows.stop)])
 
-    return Matrix(name, height, width, dtype.kind == "c", read)
-
-
-def truncated(name: str, evidence: str) -> InputError:
-    return InputError(f"{name} is cut short: {evidence}. Copy or record it again.")
+    return Matrix(name, height, width, dtype.kind == "c", read, cut_short=cut_short)

@@ -31,7 +31,9 @@ def oriented(
     else:
         fitting = {channels, 2 * channels} if is_complex and not matrix.is_complex else {channels}
         on_its_side = matrix.rows in fitting and matrix.columns not in fitting
-    if on_its_side and (matrix.rows > 1 or matrix.is_complex):
+    if on_its_side and (
+        matrix.rows > 1 or (channels is None and matrix.columns <= _PLAUSIBLE_CHANNELS)
+    ):
         warn(
             f"{matrix.name} is {matrix.rows} × {matrix.columns}, so each row is read as a channel. "
             "Say --channels-in rows or --channels-in columns to settle it."

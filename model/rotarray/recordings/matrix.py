@@ -1,7 +1,7 @@
 """A stored matrix that is read a piece at a time, and views that rearrange one."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -26,13 +26,20 @@ class Matrix:
     """The format itself says that each row is one instant."""
     labels: tuple[str, ...] = ()
     """The columns' names, where the file has a header."""
+    cut_short: str | None = None
+    """Evidence that rows are missing after the last whole one."""
+    faults: Mapping[int, str] = field(default_factory=dict)
+    """For rows that hold NaN in place of something unreadable: where and what that was."""
 
     def read_rows(self, start: int, stop: int) -> Array:
         return self.read(slice(start, stop), slice(0, self.columns))
 
     def transposed(self) -> "Matrix":
+        if self.cut_short:
+            raise truncated(self.name, self.cut_short)
         return replace(
             self,
+            faults={},
             rows=self.columns,
             columns=self.rows,
             read=lambda rows, columns: self.read(columns, rows).T,
@@ -56,6 +63,11 @@ class Matrix:
             return np.ascontiguousarray(parts, dtype=np.float64).view(np.complex128)
 
         return replace(self, columns=self.columns // 2, is_complex=True, read=read, labels=())
+
+
+def truncated(name: str, evidence: str, whole_rows: int = 0) -> InputError:
+    salvage = f", or give --stop {whole_rows} to use what is there" if whole_rows else ""
+    return InputError(f"{name} is cut short: {evidence}. Copy or record it again{salvage}.")
 
 
 def side_by_side(parts: Sequence[Matrix], name: str) -> Matrix:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from rotarray.errors import InputError
 from rotarray.recordings import layout
 from rotarray.recordings.formats import open_matrix
-from rotarray.recordings.matrix import Array, Matrix, in_memory, side_by_side
+from rotarray.recordings.matrix import Array, Matrix, in_memory, side_by_side, truncated
 from rotarray.recordings.options import ReadOptions
 
 _VALUES_PER_READ = 1 << 18
@@ -66,9 +66,12 @@ class Recording:
         if not finite.all():
             row, channel = np.argwhere(~finite)[0]
             what = "NaN" if np.isnan(values[row, channel]) else "infinity"
+            fault = self._matrix.faults.get(
+                rows[row], f"{what} in row {rows[row] + 1}, channel {channel + 1}"
+            )
             raise InputError(
-                f"{self.name} has {what} in row {rows[row] + 1} (sample {rows[row]}), channel "
-                f"{channel + 1}. Repair it, or leave it out with --start, --stop or --columns."
+                f"{self.name} has {fault} (sample {rows[row]}). "
+                "Repair it, or leave it out with --start, --stop or --columns."
             )
         return values
 
@@ -92,7 +95,9 @@ def open_recording(
         raise InputError("no recording was given. Name a file, or one file per channel.")
     each = channels if len(files) == 1 else None
     parts = [
-        layout.oriented(_not_empty(open_matrix(file, options, each)), options, each, is_complex)
+        layout.oriented(
+            _whole(open_matrix(file, options, each, is_complex), options), options, each, is_complex
+        )
         for file in files
     ]
     if options.sample_rate is not None:
@@ -141,6 +146,13 @@ def as_recording(
     for _ in recording.blocks(max(1, _VALUES_PER_READ // recording.channels)):
         pass  # Reading is what finds NaN and infinity.
     return recording
+
+
+def _whole(matrix: Matrix, options: ReadOptions) -> Matrix:
+    """Only a user who says where to stop gets the surviving part of a truncated file."""
+    if matrix.cut_short and (options.stop is None or matrix.rows == 0):
+        raise truncated(matrix.name, matrix.cut_short, matrix.rows)
+    return _not_empty(matrix)
 
 
 def _not_empty(matrix: Matrix) -> Matrix:
