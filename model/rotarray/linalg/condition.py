@@ -9,14 +9,7 @@ import numpy as np
 
 from rotarray.compiled import compiled
 from rotarray.linalg.arguments import Array
-from rotarray.linalg.rotations import inner, norm, size, squared
-
-
-@inner
-def scale_vector(x: Array, factor: float) -> None:
-    """x ← factor·x."""
-    for j in range(len(x)):
-        x[j] *= factor
+from rotarray.linalg.vectors import add_conjugate, dot, inner, norm, scale_vector, size, squared
 
 
 @inner
@@ -38,10 +31,7 @@ def _divide(x: Array, i: int, pivot: Any) -> None:
 def solve_direction(L: Array, x: Array) -> None:
     """x ← L⁻¹x, normalised."""
     for i in range(len(x)):
-        total = x[i]
-        for j in range(i):
-            total -= L[i, j] * x[j]
-        x[i] = total
+        x[i] -= dot(x[:i], L[i])
         _divide(x, i, L[i, i])
     scale_vector(x, 1 / norm(x))
 
@@ -51,9 +41,7 @@ def solve_adjoint_direction(L: Array, x: Array) -> None:
     """x ← L⁻ᴴx, normalised."""
     for i in range(len(x) - 1, -1, -1):
         _divide(x, i, np.conj(L[i, i]))
-        solved = x[i]
-        for j in range(i):
-            x[j] -= np.conj(L[i, j]) * solved
+        add_conjugate(x, -x[i], L[i, :i])
     scale_vector(x, 1 / norm(x))
 
 
@@ -63,9 +51,7 @@ def multiply_adjoint(L: Array, u: Array, first: int, v: Array) -> float:
     for j in range(len(v)):
         v[j] = 0
     for i in range(first, len(u)):
-        weight = u[i]
-        for j in range(i + 1):
-            v[j] += np.conj(L[i, j]) * weight
+        add_conjugate(v, u[i], L[i, : i + 1])
     return norm(v)
 
 
@@ -82,46 +68,46 @@ def ccvl(L: Array, y: Array, p: Array) -> None:
     """Cline, Conn and Van Loan's look-behind estimate y of the last right singular vector.
 
     Solves L·y = d, choosing the unit vector d an entry at a time: d ← (s·d, c), with (c, s) the
-    pair that most enlarges y and the weighted partial sums p of the equations still to come.
-    Here y stays a unit vector and `sigma` is 1/‖y‖, so nothing can overflow.
+    pair that most enlarges y and the partial sums p of the equations still to come, each divided
+    by its pivot. Here y stays a unit vector and `sigma` is 1/‖y‖, so nothing can overflow.
     """
     k = len(y)
     largest = 1e-300
     for i in range(k):
-        y[i] = p[i] = 0
-        for j in range(i + 1):
-            largest = max(largest, size(L[i, j]))
+        largest = max(largest, norm(L[i, : i + 1]))
     unit, floor, sigma = 1 / largest, 1e-18, 1.0
+    for i in range(k):  # Until its turn comes, y[i] holds the weight of equation i.
+        p[i], y[i] = 0, 1 / max(squared(L[i, i] * unit), floor * floor)
     for i in range(k):
-        pivot = L[i, i] * unit
+        pivot, known = L[i, i] * unit, p[i]
         if size(pivot) < floor:
             pivot = floor
+        later = range(np.uintp(i + 1), np.uintp(k))
         # The Gram matrix of what s and c each contribute, times the pivot.
-        ss = squared(p[i]) + (squared(pivot) if i else 0.0)
-        sc, cc = -np.conj(p[i]) * 1.0, 1.0
-        for j in range(i + 1, k):
-            weight = 1 / max(squared(L[j, j] * unit), floor * floor)
-            from_c = L[j, i] * unit
-            from_s = pivot * p[j] - from_c * p[i]
+        ss = squared(known) + (squared(pivot) if i else 0.0)
+        sc, cc = -np.conj(known) * 1.0, 1.0
+        for j in later:
+            weight, from_c = y[j].real, L[j, np.uintp(i)] * unit
+            from_s = pivot * p[j] - from_c * known
             ss += weight * squared(from_s)
             sc += weight * np.conj(from_s) * from_c
             cc += weight * squared(from_c)
         s, c = _dominant_vector(ss, sc * sigma, cc * sigma * sigma)
-        entry = c * sigma - s * p[i]
+        entry = c * sigma - s * known
         inverse = 1 / np.sqrt(squared(entry) + (squared(s * pivot) if i else 0.0))
         old, new = s * pivot * inverse, entry * inverse
-        for j in range(i):
-            y[j] *= old
+        scale_vector(y[:i], old)
         y[i] = new
-        for j in range(i + 1, k):
-            p[j] = old * p[j] + L[j, i] * unit * new
+        for j in later:
+            p[j] = old * p[j] + L[j, np.uintp(i)] * unit * new
         sigma *= np.sqrt(squared(pivot)) * inverse
 
 
 @inner
 def _dominant_vector(a: float, b: Any, d: float) -> tuple[Any, Any]:
     """The dominant unit eigenvector of [[a, b], [b̄, d]], which is positive semidefinite."""
-    a, b, d = a / (a + d), b / (a + d), d / (a + d)
+    unit = 1 / (a + d)
+    a, b, d = a * unit, b * unit, d * unit
     lead = abs(a - d) / 2 + np.sqrt((a - d) ** 2 / 4 + squared(b))
     if lead == 0:
         return b, b + 1

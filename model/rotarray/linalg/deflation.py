@@ -6,7 +6,8 @@ import numpy as np
 
 from rotarray.compiled import compiled
 from rotarray.linalg.condition import inverse_iteration, smallest
-from rotarray.linalg.rotations import Factors, gather_down, norm, refine_row
+from rotarray.linalg.rotations import Factors, gather_down, refine_row
+from rotarray.linalg.vectors import norm
 
 
 class Deflation(NamedTuple):

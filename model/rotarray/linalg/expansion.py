@@ -12,6 +12,7 @@ import scipy.linalg
 from rotarray.errors import InputError
 from rotarray.linalg.arguments import Array
 from rotarray.linalg.dense import epsilon, frobenius, unit_of
+from rotarray.linalg.updating import orthonormalise
 
 
 class Expansion(NamedTuple):
@@ -50,7 +51,7 @@ class Root(NamedTuple):
 
 
 def gram_schmidt(Uh: Array, index: int) -> Expansion:
-    """Orthogonalise e_index against U, twice. If it lies in U's range, any other vector will do."""
+    """Orthogonalise e_index against U; twice is enough. If it lies in U's range, any vector does."""
     extra = _beyond(Uh, index)
     if extra is None:
         extra = _beyond(Uh, int(np.linalg.norm(Uh, axis=0).argmin()))
@@ -101,12 +102,12 @@ def nearest_root(root: Root, row: Array, history: float) -> Array:
 
 
 def _beyond(Uh: Array, index: int) -> Array | None:
-    x = -(Uh[:, index].conj() @ Uh)
-    x[index] += 1
-    once = frobenius(x)
-    x -= (Uh @ x.conj()).conj() @ Uh
-    twice = frobenius(x)
-    return x / twice if twice > max(once / math.sqrt(2), epsilon(x) ** 2) else None
+    x = np.zeros(Uh.shape[1], Uh.dtype)
+    x[index] = 1
+    for _ in range(2):
+        if orthonormalise(x, Uh, -1) > 1 / math.sqrt(2):
+            return x
+    return None
 
 
 def _substitute(T: Array, b: Array, lower: bool) -> Array:

@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rotarray.compiled import compiled
 from rotarray.linalg.arguments import Array
 from rotarray.linalg.dense import frobenius
 from rotarray.linalg.estimators import largest
 from rotarray.linalg.rotations import Factors, gather_up
+from rotarray.linalg.vectors import add_multiple
 
 
 class Peeling(NamedTuple):
@@ -43,13 +45,14 @@ def _rotate_to_front(f: Factors, k: int, u: Array) -> None:
 
 
 def _reflect_to_front(f: Factors, k: int, u: Array) -> None:
+    L, Uh, Vh = f.L[k:], f.Uh[k:], f.Vh[k:]
     left = _reflector(u)
-    _reflect(f.L[k:], left)
-    _reflect(f.Uh[k:], left)
-    right = _reflector(f.L[k, k:].conj())
-    _reflect(f.L[k:, k:].T, right.conj())
-    _reflect(f.Vh[k:], right)
-    f.L[k, k + 1 :] = 0
+    _subtract_outer(L, left, left.conj() @ L)
+    _subtract_outer(Uh, left, left.conj() @ Uh)
+    right = _reflector(L[0, k:].conj())
+    _subtract_outer(L, L[:, k:] @ right, np.pad(right.conj(), (k, 0)))
+    _subtract_outer(Vh, right, right.conj() @ Vh)
+    L[0, k + 1 :] = 0
 
 
 def _reflector(x: Array) -> Array:
@@ -64,6 +67,7 @@ def _reflector(x: Array) -> Array:
     return reflector
 
 
-def _reflect(rows: Array, h: Array) -> None:
-    # In the layout of `rows`, which is a transposed view for a reflection from the right.
-    rows -= np.multiply(h[:, np.newaxis], h.conj() @ rows, out=np.empty_like(rows))
+@compiled
+def _subtract_outer(M: Array, column: Array, row: Array) -> None:
+    for i in range(len(M)):
+        add_multiple(M[i], -column[i], row)

@@ -4,25 +4,13 @@ The rotation (c, s) is G = [[c, s], [−s̄, c̄]]. A decomposition A = U·L·V�
 so that whichever side of L turns, two contiguous rows of an outer factor turn with it.
 """
 
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 
-from rotarray.compiled import Function, compiled
+from rotarray.compiled import compiled
 from rotarray.linalg.arguments import Array
-
-# Literals that do not widen single precision.
-ZERO, ONE = np.float32(0), np.float32(1)
-
-
-def inner(function: Function) -> Function:
-    """Mark a step that allocates nothing and is compiled into its callers.
-
-    It gets no Python wrapper and no reference counts, which would take longer than a short
-    rotation and double the time to compile. Called from Python, it is interpreted.
-    """
-    return cast(Function, register_jitable(_nrt=False, error_model="numpy")(function))
+from rotarray.linalg.vectors import ONE, inner, size, squared
 
 
 class Factors(NamedTuple):
@@ -52,36 +40,13 @@ def adjoint(matrix: Array) -> Array:
 
 
 @inner
-def size(x: Any) -> Any:
-    """|x| to within √2, without a square root."""
-    return abs(x.real) + abs(x.imag)
-
-
-@inner
-def squared(x: Any) -> Any:
-    """|x|²."""
-    return x.real * x.real + x.imag * x.imag
-
-
-@inner
-def norm(x: Array) -> float:
-    """The 2-norm of a vector, free of overflow and underflow."""
-    largest = 1e-300
-    for value in x:
-        largest = max(largest, size(value))
-    inverse, total = 1 / largest, 0.0
-    for value in x:
-        total += squared(value * inverse)
-    return largest * float(np.sqrt(total))
-
-
-@inner
 def givens(a: Any, b: Any) -> tuple[Any, Any]:
     """The rotation that takes (a, b) to (r, 0) with r ≥ 0."""
     largest = max(size(a), size(b))
     if largest == 0:
         return a + ONE, b
-    a, b = a / largest, b / largest
+    if not 1e-15 < largest < 1e15:
+        a, b = a / largest, b / largest
     inverse = ONE / np.sqrt(squared(a) + squared(b))
     return np.conj(a) * inverse, np.conj(b) * inverse
 
@@ -89,14 +54,14 @@ def givens(a: Any, b: Any) -> tuple[Any, Any]:
 @inner
 def rotate(x: Array, y: Array, c: Any, s: Any) -> None:
     """(x, y) ← G·(x, y). Two columns are multiplied by Gᴴ when given c̄ and s̄."""
-    for j in range(len(x)):
+    for j in range(np.uintp(len(x))):
         x[j], y[j] = c * x[j] + s * y[j], np.conj(c) * y[j] - np.conj(s) * x[j]
 
 
 @inner
 def _rotate_rows(M: Array, i: int, width: int, c: Any, s: Any) -> None:
     """Rows i and i + 1, up to column `width`, ← G·rows."""
-    upper, lower = np.uintp(i), np.uintp(i + 1)  # Unsigned indices let the loop vectorise.
+    upper, lower = np.uintp(i), np.uintp(i + 1)
     for j in range(np.uintp(width)):
         x, y = M[upper, j], M[lower, j]
         M[upper, j], M[lower, j] = c * x + s * y, np.conj(c) * y - np.conj(s) * x

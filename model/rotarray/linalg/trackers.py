@@ -123,10 +123,12 @@ class ULLVTracker(Tracker):
         f.L[...] = L_A
         f.L2[...] *= forgetting
         self._add(self._b, new, f.V2h @ new.conj())
+        self._settle()
 
     def downdate_b(self, row: ArrayLike | None = None) -> None:
         """Remove B's oldest row; or, for "linpack", the row that is given."""
         self._remove(self._b, row)
+        self._settle()
 
     def result(self) -> ULLVResult:
         """A copy of the decomposition as it stands. U_A and U_B have no rows unless kept."""

@@ -21,7 +21,7 @@ from rotarray.linalg.expansion import (
     nearest_root,
 )
 from rotarray.linalg.rotations import Factors
-from rotarray.linalg.updating import reorthogonalise, settle
+from rotarray.linalg.updating import orthonormalise, settle
 from rotarray.linalg.utv import Options
 from rotarray.linalg.window import Window
 
@@ -63,7 +63,7 @@ class Tracker(ABC):
             refinements=refinements,
             refine_above=0.0,
         )
-        self._changes = 0
+        self._column = 0
 
     @property
     def rank(self) -> int:
@@ -84,10 +84,12 @@ class Tracker(ABC):
         self._add(self._a, new, w)
         if window.count > window.length:
             self._remove(self._a, None)
+        self._settle()
 
     def downdate(self, row: ArrayLike | None = None) -> None:
         """Remove A's oldest row; or, for "linpack" without a window, the row that is given."""
         self._remove(self._a, row)
+        self._settle()
 
     @abstractmethod
     def _restart(self, side: Side, matrix: Array) -> None:
@@ -127,7 +129,7 @@ class Tracker(ABC):
             self._set_left(side, self._left(side), np.zeros((len(w), 1), w.dtype))
             extra = np.zeros(self._left(side).shape[1], w.dtype)
             extra[-1] = 1
-        self._settle(side.add(self._f, self._rank, w, extra))
+        self._rank = side.add(self._f, self._rank, w, extra)
         window.add(row)
         if len(extra) > window.count:
             self._take_out(side, 0, gram_schmidt(self._left(side), 0))
@@ -173,13 +175,15 @@ class Tracker(ABC):
     def _take_out(self, side: Side, index: int, expansion: Expansion) -> None:
         p, rho, extra = expansion
         self._check_removal(side, abs(rho))
-        k = side.remove(self._f, self._rank, p, p.dtype.type(rho), extra)
+        self._rank = side.remove(self._f, self._rank, p, p.dtype.type(rho), extra)
         if side.window.keeps_u:
             Uh = self._left(side)
             self._set_left(side, Uh[:, :index], Uh[:, index + 1 :])
-        self._settle(k)
 
-    def _settle(self, k: int) -> None:
-        self._rank = settle(self._f, k, self._how)
-        self._changes += 1
-        reorthogonalise(self._basis(), self._changes % len(self._f.L))
+    def _settle(self) -> None:
+        """Reveal the rank again; adding and removing leave only an upper estimate."""
+        self._rank = settle(self._f, self._rank, self._how)
+        # Correcting one column of V at each change, in turn, keeps it from drifting.
+        Vh = self._basis()
+        self._column = (self._column + 1) % len(Vh)
+        orthonormalise(Vh[self._column], Vh, self._column)

@@ -14,9 +14,10 @@ import numpy as np
 
 from rotarray.compiled import compiled
 from rotarray.linalg.arguments import Array
-from rotarray.linalg.condition import multiply_adjoint, scale_vector
+from rotarray.linalg.condition import multiply_adjoint
 from rotarray.linalg.deflation import Deflation, deflate
-from rotarray.linalg.rotations import Factors, gather_left, gather_up, givens, inner, norm, rotate
+from rotarray.linalg.rotations import Factors, gather_left, gather_up, givens, rotate
+from rotarray.linalg.vectors import add_multiple, dot, inner, norm, scale_vector, vdot
 
 _POWER_STEPS = 3
 
@@ -119,9 +120,7 @@ def _promote(f: Factors, k: int, tol: float) -> bool:
         scale_vector(u, 1 / max(norm(u), 1e-300))
         scale_vector(v, 1 / max(multiply_adjoint(L, u, k, v), 1e-300))
         for i in range(k, n):
-            u[i] = 0
-            for j in range(i + 1):
-                u[i] += L[i, j] * v[j]
+            u[i] = dot(L[i, : i + 1], v)
     if norm(u) <= tol:
         return False
     gather_up(f, u, k)
@@ -129,17 +128,16 @@ def _promote(f: Factors, k: int, tol: float) -> bool:
 
 
 @compiled
-def reorthogonalise(Vh: Array, i: int) -> None:
-    """One Gram–Schmidt pass on row i. Taking the rows in turn keeps V from drifting."""
-    row = Vh[i]
-    for other in range(len(Vh)):
-        if other != i:
-            overlap = row[0] - row[0]
-            for j in range(len(row)):
-                overlap += row[j] * np.conj(Vh[other, j])
-            for j in range(len(row)):
-                row[j] -= overlap * Vh[other, j]
-    scale_vector(row, 1 / norm(row))
+def orthonormalise(x: Array, rows: Array, skip: int) -> float:
+    """One modified Gram–Schmidt pass against all rows but one; return the length it left x."""
+    for i in range(len(rows)):
+        if i != skip:
+            add_multiple(x, -vdot(rows[i], x), rows[i])
+    length = norm(x)
+    if length > 1e-30:
+        scale_vector(x, 1 / length)
+        return length
+    return 0.0
 
 
 @inner
