@@ -4,6 +4,7 @@ Run: python benchmarks/toeplitz_paper.py [--images docs/images]
 """
 
 import argparse
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,9 @@ import scipy.linalg
 from matplotlib.figure import Figure
 
 from rotarray.toeplitz import paper, toeplitz_rdr, toeplitz_vsv
+from rotarray_codegen.folder import write_folder
+from rotarray_codegen.tools import find_tool, run_tool, scratch_folder
+from rotarray_firmware.restoration import restoration_sources
 
 # Section 6, for Examples 1 to 3.
 PRINTED = {
@@ -63,6 +67,7 @@ def rank_examples(images):
         axes.semilogy(np.arange(1, k + 4), values[::-1][: k + 3], "-", label="SVD")
         axes.semilogy(np.arange(1, k + 1), small, "o", markersize=4, label="VSV")
         axes.axhline(paper.TOLERANCE, color="grey", linestyle=":", label="Tolerance")
+        axes.locator_params(axis="x", integer=True)
         axes.set(title=f"Example {number}: k = {k}", xlabel="Eigenvalue, from the smallest")
     figure.axes[0].set_ylabel("Magnitude")
     figure.axes[0].legend()
@@ -96,6 +101,26 @@ def restoration_example(images):
     print(f"Example 4, VSV against SVD: {difference:.1e}\n")
 
 
+def generated_c_example():
+    decomposition = toeplitz_vsv(paper.example_row(3), paper.TOLERANCE)
+    blurred = paper.restoration_example()[1]
+    with scratch_folder() as scratch:
+        write_folder(Path(scratch), restoration_sources(decomposition, "deblur"))
+        compiler = find_tool("cc", install="apt install gcc")
+        sources = ["-Ic", "c/deblur.c", "example/main.c"]
+        run_tool([compiler, "-O2", *sources, "-o", "restore"], what="compiling", cwd=Path(scratch))
+        text = "\n".join(map(repr, blurred.tolist()))
+        printed = subprocess.check_output([Path(scratch, "restore")], input=text, text=True)
+    exact = decomposition.solve(blurred)
+    for name, signal in {
+        "generated C": np.array(printed.split(), float),
+        "input rounded to float32": decomposition.solve(blurred.astype(np.float32)),
+    }.items():
+        difference = np.linalg.norm(signal - exact) / np.linalg.norm(exact)
+        print(f"Example 4, {name} against float64: {difference:.1e}")
+    print()
+
+
 def three_digits(values):
     return np.vectorize(lambda value: float(f"{value:.3g}"))(values)
 
@@ -126,4 +151,5 @@ if __name__ == "__main__":
     folder.mkdir(parents=True, exist_ok=True)
     rank_examples(folder)
     restoration_example(folder)
+    generated_c_example()
     shift_examples()

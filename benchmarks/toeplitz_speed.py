@@ -1,6 +1,6 @@
 """Toeplitz VSV at rank deficiency 2 against LAPACK's eigh, in CPU time on one thread.
 
-Run: python benchmarks/toeplitz_speed.py [--orders 1000 2000 4000] [--repeats 3]
+Run: python benchmarks/toeplitz_speed.py [--orders 1000 2000 4000] [--repeats 2]
 """
 
 import argparse
@@ -33,7 +33,7 @@ def whole_vsv(row, tol):
 
 
 def measure(row, repeats):
-    """The best times of eigh, of VSV with V and S formed, and of RᵀDR."""
+    """The best times of eigh, of VSV with V and S formed, and of one RᵀDR sweep."""
     matrix = scipy.linalg.toeplitz(row)
     rounds = []
     for _ in range(repeats):
@@ -43,14 +43,14 @@ def measure(row, repeats):
         vsv_time, (rank, _, _) = timed(whole_vsv, row, tol)
         if rank != len(row) - DEFICIENCY:
             raise SystemExit(f"wrong rank {rank} at order {len(row)}")
-        rounds.append((eigh_time, vsv_time, timed(toeplitz_rdr, row)[0]))
+        rounds.append((eigh_time, vsv_time, timed(toeplitz_rdr, row, shift=0)[0]))
     return np.min(rounds, axis=0)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--orders", type=int, nargs="+", default=[1000, 2000, 4000])
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=2)
     options = parser.parse_args()
     whole_vsv(example_row(1), 1e-3)  # Compile.
     too_slow = False

@@ -3,7 +3,7 @@
 import os
 import warnings
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +12,7 @@ from rotarray.errors import InputError, RotarrayWarning
 from rotarray.files import atomic_path, refuse_to_overwrite
 from rotarray.linalg.arguments import Array, as_tolerance
 from rotarray.progress import Progress, silent
-from rotarray.recordings import ReadOptions, open_recording
+from rotarray.recordings import ReadOptions, Recording, open_recording
 from rotarray.toeplitz import ToeplitzVSV, toeplitz_vsv
 from rotarray_codegen.folder import write_folder
 from rotarray_firmware.restoration.sources import check_restorable, restoration_sources
@@ -53,13 +53,9 @@ def deconvolve(
     tolerance = as_tolerance(tolerance, "the tolerance")
     _check_output(out, (".npy",), kernel, signal)
     _check_output(plot, PLOT_SUFFIXES, kernel, signal)
-    recording = open_recording(signal, reading)
-    if recording.samples > LONGEST_SIGNAL:
-        raise InputError(
-            f"{recording.name} has {recording.samples:,} samples, and memory grows with their "
-            f"square. Choose at most {LONGEST_SIGNAL:,} with --start and --stop."
-        )
-    first_row = _first_row(kernel, recording.samples)
+    taps = _read_kernel(kernel)
+    recording = _open_signals(signal, reading or ReadOptions(), len(taps))
+    first_row = np.pad(taps, (0, recording.samples - len(taps)))
     if firmware is not None:
         check_restorable(name, first_row)
     blurred = recording.read()
@@ -91,7 +87,7 @@ def _check_output(path: FileName | None, suffixes: tuple[str, ...], *inputs: Fil
     refuse_to_overwrite(path, *inputs)
 
 
-def _first_row(path: FileName, length: int) -> Array:
+def _read_kernel(path: FileName) -> Array:
     recording = open_recording(path)
     if recording.channels != 1:
         raise InputError(
@@ -101,11 +97,6 @@ def _first_row(path: FileName, length: int) -> Array:
     kernel = np.trim_zeros(recording.read()[:, 0], "b")
     if len(kernel) == 0:
         raise InputError(f"the kernel {recording.name} holds only zeros. Give another kernel.")
-    if len(kernel) > length:
-        raise InputError(
-            f"the kernel {recording.name} has {len(kernel):,} entries, but the signal has only "
-            f"{length:,} samples. Name the kernel first and the signal second, or cut the kernel."
-        )
     mirrored = np.abs(kernel - kernel[::-1].conj()).max() <= 1e-6 * np.abs(kernel).max()
     if mirrored and abs(kernel[len(kernel) // 2]) > abs(kernel[0]):
         warnings.warn(
@@ -114,7 +105,28 @@ def _first_row(path: FileName, length: int) -> Array:
             RotarrayWarning,
             stacklevel=3,
         )
-    return np.pad(kernel, (0, length - len(kernel)))
+    return kernel
+
+
+def _open_signals(path: FileName, reading: ReadOptions, taps: int) -> Recording:
+    if reading.channels_in is None:
+        # Far more signals than samples is usual here, so a wide matrix is not taken to lie on
+        # its side unless its columns are too short for the kernel.
+        upright = replace(reading, channels_in="columns")
+        if open_recording(path, replace(upright, start=None, stop=None)).samples >= max(taps, 2):
+            reading = upright
+    recording = open_recording(path, reading)
+    if recording.samples > LONGEST_SIGNAL:
+        raise InputError(
+            f"{recording.name} has {recording.samples:,} samples, and memory grows with their "
+            f"square. Choose at most {LONGEST_SIGNAL:,} with --start and --stop."
+        )
+    if recording.samples < taps:
+        raise InputError(
+            f"the kernel has {taps:,} entries, but {recording.name} has only {recording.samples:,} "
+            "samples. Name the kernel first and the signal second, or cut the kernel."
+        )
+    return recording
 
 
 def _restore(

@@ -63,6 +63,19 @@ def test_text_files(separator):
     assert_restored(signals)
 
 
+def test_more_signals_than_samples():
+    signals = np.random.default_rng(0).standard_normal((120, 300))
+    np.save("signal.npy", signals)
+    assert deconvolve(USUAL) == 0
+    assert_restored(signals)
+
+
+def test_a_signal_stored_as_a_row():
+    np.save("signal.npy", BLURRED[np.newaxis])
+    assert deconvolve(USUAL) == 0
+    assert_restored(BLURRED)
+
+
 def test_part_of_a_long_recording(capsys):
     np.save("signal.npy", np.pad(BLURRED, (10, 30_000)))
     assert deconvolve(USUAL) == 2

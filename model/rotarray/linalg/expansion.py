@@ -79,7 +79,7 @@ def corrected_seminormal(root: Root, rows: Array) -> Expansion | None:
         residual = -(rows @ root.solve(p))
         residual[0] += 1
         correction = root.solve_adjoint((residual.conj() @ rows).conj())
-        if not frobenius(correction) <= epsilon(p) ** 0.75:
+        if not frobenius(correction) <= math.sqrt(epsilon(p)):
             return None
     residual -= rows @ root.solve(correction)
     return Expansion(p + correction, frobenius(residual), p[:0])

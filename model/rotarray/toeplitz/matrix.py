@@ -58,6 +58,7 @@ class Toeplitz:
     def times(self, block: Array) -> Array:
         """The scaled matrix times the columns of `block`, in O(n log n) each."""
         length = len(self._spectrum)
+        product: Array
         if np.iscomplexobj(block) or np.iscomplexobj(self.row):
             product = scipy.fft.ifft(scipy.fft.fft(block.T, length) * self._spectrum)
         else:

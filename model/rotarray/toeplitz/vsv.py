@@ -3,8 +3,8 @@
 from functools import cached_property
 
 import numpy as np
-import scipy.linalg
 from numpy.typing import ArrayLike
+from scipy.linalg import lapack
 
 from rotarray.linalg.arguments import Array, as_right_hand_side, as_tolerance
 from rotarray.toeplitz.inverse import ShiftedInverse, eigenpairs_near_zero, refined_solve
@@ -79,7 +79,7 @@ class ToeplitzVSV:
         noise = self._vectors[::-1, :count]
         if count == 0:
             return noise, noise[:0]
-        (geqrt,) = scipy.linalg.get_lapack_funcs(["geqrt"], [noise])
+        geqrt = lapack.zgeqrt if np.iscomplexobj(noise) else lapack.dgeqrt
         packed, weights, _ = geqrt(count, noise)
         reflectors = np.tril(packed, -1) + np.eye(*noise.shape)
         return np.ascontiguousarray(reflectors[::-1]), np.triu(weights)

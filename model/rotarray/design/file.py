@@ -1,0 +1,105 @@
+"""Reading design files as editors save them, and writing them."""
+
+import codecs
+import os
+import tomllib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import tomli_w
+from numpy.typing import NDArray
+
+from rotarray.design.schema import Design
+from rotarray.errors import InputError
+
+MAX_FILE_BYTES = 1 << 20
+
+
+def load_design(path: str | os.PathLike[str]) -> Design:
+    """Read and check a design file. Files that it names are found beside it."""
+    keys = read_keys(path)
+    try:
+        return Design.from_dict(_with_noise_factor(keys, Path(path).parent))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def design_text(design: Design) -> str:
+    """A design file that stands alone and loads as `design`."""
+    return tomli_w.dumps(design.to_dict())
+
+
+def read_keys(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """The TOML of any kind of design file, unchecked."""
+    try:
+        with Path(path).open("rb") as file:
+            data = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(
+            f"cannot read the design {path}: {error.strerror}. "
+            "Check the path, or make one with `rotarray init`."
+        ) from None
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(f"{path} is over 1 MiB, so it is no design file. The design comes first.")
+    text = _decode(data).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    if "\0" in text:
+        raise InputError(f"{path} is not text, so it is no design file. The design comes first.")
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"{path} is not valid TOML: {error}. Write each line as key = value, with text in "
+            "straight quotes, true and false in lower case, a decimal point, and / in paths."
+        ) from None
+
+
+def _decode(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif b"\0" in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    else:
+        encoding = "utf-8-sig"
+    # Keys and values are ASCII, so a legacy code page can only garble a comment or a file name.
+    return data.decode(encoding, errors="replace")
+
+
+def _with_noise_factor(keys: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """Replace a noise recording, or the name of a factor's file, by the factor's numbers."""
+    noise = keys.get("noise")
+    if not isinstance(noise, dict):
+        return keys
+    if ("recording" in noise) == ("factor" in noise):
+        raise InputError('[noise] needs either recording = "noise.wav" or factor, but not both.')
+    source = "recording" if "recording" in noise else "factor"
+    if source == "factor" and not isinstance(noise[source], str):
+        return keys
+    if not isinstance(noise[source], str):
+        raise InputError("noise.recording must be a file name in quotes.")
+
+    from rotarray.recordings import open_recording
+
+    design = Design.from_dict({key: value for key, value in keys.items() if key != "noise"})
+    path = folder / noise[source]
+    recording = open_recording(path, channels=design.channels, is_complex=design.complex)
+    if source == "factor":
+        factor = next(recording.blocks(design.channels + 1))
+    else:
+        factor = _cholesky(sum(block.T @ block.conj() for block in recording.blocks(65_536)), path)
+    numbers = {"factor": factor.real.tolist()}
+    if np.iscomplexobj(factor):
+        numbers["factor_imag"] = factor.imag.tolist()
+    return keys | {"noise": {key: noise[key] for key in noise if key != source} | numbers}
+
+
+def _cholesky(covariance: Any, path: Path) -> NDArray[Any]:
+    try:
+        return np.asarray(np.linalg.cholesky(covariance))
+    except np.linalg.LinAlgError:
+        raise InputError(
+            f"the noise in {path} does not fill every direction. "
+            "Record more of it, with no channel dead or duplicated."
+        ) from None

@@ -1,0 +1,174 @@
+"""What a design may say. Everything derived from it is in `rotarray.plan`."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
+
+from rotarray.design.messages import explain
+from rotarray.errors import InputError
+from rotarray.identifiers import check_identifier
+
+FORMAT = 1
+MAX_CHANNELS = 64
+MAX_WINDOW = 65_536
+MAX_BANDS = 1024
+MAX_DELAY_LINE = 1 << 26
+"""Samples in the delay lines of all bands together."""
+
+WordBits = Annotated[int, Field(ge=8, le=32)]
+OverrideBits = Annotated[int | None, Field(ge=4, le=32)]
+Level = Annotated[float, Field(ge=1e-100, le=1e100)]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+
+
+class Window(Table):
+    kind: Literal["sliding", "exponential"]
+    length: Annotated[int, Field(ge=1, le=MAX_WINDOW)]
+    refresh: Annotated[int | None, Field(ge=0, le=1 << 24)] = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.kind == "exponential" and self.length < 2:
+            raise InputError("window.length = 1 forgets everything. Give at least 2.")
+        if self.kind == "exponential" and self.refresh is not None:
+            raise InputError("window.refresh applies to a sliding window only. Remove it.")
+        if self.refresh and self.refresh < self.length:
+            raise InputError(
+                f"window.refresh = {self.refresh} is shorter than the window. "
+                f"Give at least {self.length}, or 0 for no refresh."
+            )
+        return self
+
+
+class Fixed(Table):
+    input_bits: Annotated[int, Field(ge=4, le=32)] = 16
+    word_bits: WordBits = 24
+    factor_bits: OverrideBits = None
+    factor_integer_bits: Annotated[int | None, Field(ge=1, le=32)] = None
+    basis_bits: OverrideBits = None
+    coefficient_bits: OverrideBits = None
+    rotator: Literal["multiplier", "cordic"] = "multiplier"
+    rounding: Literal["half_up", "truncate"] = "half_up"
+
+
+class Noise(Table):
+    factor: list[list[float]]
+    factor_imag: list[list[float]] | None = None
+    whiten: bool | None = None
+
+    def matrix(self) -> NDArray[Any]:
+        """The Cholesky factor as an array."""
+        real = np.array(self.factor, np.float64)
+        return real if self.factor_imag is None else real + 1j * np.array(self.factor_imag)
+
+
+class Hdl(Table):
+    cells: Annotated[int | None, Field(ge=1, le=MAX_CHANNELS)] = None
+
+
+class Firmware(Table):
+    arithmetic: Literal["fixed", "float32"] = "fixed"
+
+
+class Design(Table):
+    """A tracker's design file. Make one with `load_design` or `Design.from_dict`."""
+
+    format: Literal[1] = 1
+    name: str
+    algorithm: Literal["surv", "ulv"]
+    channels: Annotated[int, Field(ge=2, le=MAX_CHANNELS)]
+    complex: bool = False
+    threshold: Level
+    full_scale: Level = 1.0
+    bands: Annotated[int, Field(ge=1, le=MAX_BANDS)] = 1
+    output: Literal["rank", "projection", "residual"] = "rank"
+    refinements: Annotated[int | None, Field(ge=1, le=8)] = None
+    window: Window
+    fixed: Fixed = Fixed()
+    noise: Noise | None = None
+    hdl: Hdl = Hdl()
+    firmware: Firmware = Firmware()
+
+    @classmethod
+    def from_dict(cls, keys: Mapping[str, Any]) -> Self:
+        """A design from the nested keys of its file; bad ones raise `InputError`."""
+        version = keys.get("format", FORMAT)
+        if isinstance(version, int) and version > FORMAT:
+            raise InputError(
+                f"format = {version} is newer than this rotarray reads ({FORMAT}). "
+                "Upgrade rotarray."
+            )
+        try:
+            return cls.model_validate(dict(keys))
+        except ValidationError as error:
+            raise InputError(explain(error, cls)) from None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The nested keys that `from_dict` takes, without the optional ones left unset."""
+        keys = self.model_dump(exclude_none=True)
+        return {key: value for key, value in keys.items() if value != {}}
+
+    def changed(self, changes: Mapping[str, Any]) -> Self:
+        """A copy with dotted keys set, as in `{"fixed.word_bits": 18}`; None unsets a key."""
+        keys = self.to_dict()
+        for dotted, value in changes.items():
+            table, _, key = dotted.rpartition(".")
+            owner = keys.setdefault(table, {}) if table else keys
+            if value is None:
+                owner.pop(key, None)
+            else:
+                owner[key] = value
+        return self.from_dict(keys)
+
+    _check_name = field_validator("name")(check_identifier)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        is_sliding = self.window.kind == "sliding"
+        if self.algorithm == "ulv" and is_sliding:
+            raise InputError(
+                'algorithm = "ulv" cannot drop snapshots from a sliding window in fixed point. '
+                'Use algorithm = "surv", or window.kind = "exponential".'
+            )
+        if self.algorithm != "ulv" and self.refinements is not None:
+            raise InputError('refinements applies to algorithm = "ulv" only. Remove it.')
+        if (self.hdl.cells or 0) > self.channels:
+            raise InputError(
+                f"hdl.cells = {self.hdl.cells} is more than one a channel. "
+                f"Give 1 to {self.channels}."
+            )
+        if is_sliding and self.bands * self.window.length * self.channels > MAX_DELAY_LINE:
+            raise InputError(
+                f"bands × window.length × channels is above {MAX_DELAY_LINE:,} stored samples. "
+                'Shorten the window, or use window.kind = "exponential".'
+            )
+        if self.noise is not None:
+            self._check_noise(self.noise)
+        return self
+
+    def _check_noise(self, noise: Noise) -> None:
+        size = self.channels
+        for key, rows in (("factor", noise.factor), ("factor_imag", noise.factor_imag)):
+            if rows is not None and [len(row) for row in rows] != [size] * size:
+                raise InputError(f"noise.{key} must have {size} rows of {size} numbers.")
+        if noise.factor_imag is not None and not self.complex:
+            raise InputError("the noise factor is complex. Set complex = true, or give a real one.")
+        matrix = noise.matrix()
+        if np.triu(matrix, 1).any():
+            raise InputError(
+                "noise.factor is not lower triangular. Give L with L·Lᴴ equal to the noise "
+                "covariance, as numpy.linalg.cholesky does; transpose Matlab's chol."
+            )
+        if np.linalg.matrix_rank(matrix) < size:
+            raise InputError(
+                "noise.factor is singular: some direction has no noise. "
+                "Add a little white noise to the covariance before factoring it."
+            )
+        if self.algorithm == "ulv" and noise.whiten is False:
+            raise InputError('algorithm = "ulv" can only whiten. Remove noise.whiten = false.')

@@ -1,0 +1,62 @@
+"""Compiling the machine's functions, and choosing between integer and float versions."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.extending import overload
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+Number = tuple[Any, Any]
+Rotation = tuple[Any, Any, Any, Any]
+"""Cosine and sine, real and imaginary; or CORDIC's two phases, its angle, and 0 for none."""
+Array = Any
+Constants = Any
+"""One record of `CONSTANTS`."""
+
+CONSTANTS = np.dtype(
+    [
+        (name, np.int64)
+        for name in (
+            *("length", "period", "input_shift", "rounds", "factor_bits", "factor_max"),
+            *("basis_fraction", "basis_max", "coefficient_fraction", "decay_code", "decay_shift"),
+            *("mantissa_bits", "index_bits", "offset_bits", "seed_fraction", "inverse_fraction"),
+            *("has_newton_step", "stages", "guard_bits", "pivot_bits"),
+        )
+    ]
+    + [("decay", np.float64), ("table", np.int64, 193)]
+    # These lists end at their first zero.
+    + [(name, np.int64, 24) for name in ("hyperbolic_shifts", "circular_scaling")]
+    + [("hyperbolic_scaling", np.int64, 24)],
+    align=True,
+)
+
+# Nothing here allocates, and without reference counts an array view costs nothing.
+_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that only compiled code calls."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **_OPTIONS}
+    return cast(Function, numba.njit(**options)(function))
+
+
+def entry_point(function: Function) -> Function:
+    """Compile a function that Python calls, and cache it on disk."""
+    return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+
+
+def fixed_or_float(fixed: Function, floating: Function) -> Function:
+    """One kernel from two: `floating` serves when the first argument is made of floats."""
+
+    def either(*arguments: Any) -> Any:
+        raise TypeError(f"{fixed.__name__} runs in compiled code only")
+
+    @overload(either, jit_options=_OPTIONS, strict=False)
+    def choose(*arguments: Any) -> Function:
+        scalar = getattr(arguments[0], "dtype", arguments[0])
+        return floating if isinstance(scalar, numba.types.Float) else fixed
+
+    return cast(Function, either)

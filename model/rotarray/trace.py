@@ -1,0 +1,40 @@
+"""What an engine gives back."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """A tracker's results for T snapshots, with its state after K of them.
+
+    Fixed-point values are exact, so two engines agree bit for bit when their arrays are equal.
+    """
+
+    rank: NDArray[np.int16]
+    """(T,)"""
+    overflow: NDArray[np.bool_]
+    """(T,) Whether that snapshot's input, or any value computed for it, was clipped."""
+    at: NDArray[np.int64]
+    """(K,) The snapshots after which the state was saved, counted from the engine's first."""
+    basis: NDArray[Any]
+    """(K, m, m) Unitary; the first `rank` columns span the signal subspace."""
+    factor: NDArray[Any]
+    """(K, m, m) Upper triangular, in the recording's units."""
+    output: NDArray[Any] | None = None
+    """(T, m) The projection or the residual, in the recording's units, if the design asks."""
+
+    def arrays(self) -> dict[str, NDArray[Any]]:
+        """The arrays by name, as `rotarray track` stores them."""
+        named = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: array for name, array in named.items() if array is not None}
+
+    @staticmethod
+    def join(traces: Sequence["Trace"]) -> "Trace":
+        """Consecutive traces of one engine as one."""
+        parts = [trace.arrays() for trace in traces]
+        return Trace(**{name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
