@@ -1,3 +1,10 @@
+from .design import Design as Design
+from .design import load_design as load_design
+from .errors import CheckError as CheckError
+from .errors import InputError as InputError
+from .errors import MissingToolError as MissingToolError
+from .errors import RotarrayError as RotarrayError
+from .errors import RotarrayWarning as RotarrayWarning
 from .linalg.angles import canonical_angles as canonical_angles
 from .linalg.angles import subspace_distance as subspace_distance
 from .linalg.bounds import SubspaceBounds as SubspaceBounds
@@ -22,7 +29,10 @@ from .linalg.utv import ulv as ulv
 from .linalg.utv import urv as urv
 from .linalg.vsv import VSVResult as VSVResult
 from .linalg.vsv import vsv as vsv
+from .model import FloatModel as FloatModel
+from .model import Model as Model
 from .toeplitz import ToeplitzRDR as ToeplitzRDR
 from .toeplitz import ToeplitzVSV as ToeplitzVSV
 from .toeplitz import toeplitz_rdr as toeplitz_rdr
 from .toeplitz import toeplitz_vsv as toeplitz_vsv
+from .trace import Trace as Trace
