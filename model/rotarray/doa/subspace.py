@@ -1,0 +1,59 @@
+"""From a tracker's saved state to the signal subspace that the sensors see."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rotarray.design import Design
+from rotarray.errors import InputError
+from rotarray.linalg.arguments import Array, as_numbers
+from rotarray.plan import Plan
+
+
+def signal_basis(
+    design: Design, basis: Array, factor: Array, rank: ArrayLike, sources: int | None = None
+) -> Array:
+    """K bases in the sensors' coordinates whose first `sources` columns are the strongest.
+
+    `basis`, `factor` and `rank` are those of K saved states. A tracker sorts its columns into
+    signal and noise and no further, so where `sources` is not its rank they are ordered by the
+    eigenvectors of the factor's Gram matrix. A whitened basis is coloured again.
+    """
+    plan, ranks = Plan(design), np.asarray(rank)
+    basis = np.array(basis)
+    if sources is not None:
+        differs = ranks != sources
+        # SURV's noise columns stand for the threshold's excess over the data, so they count against.
+        is_positive = (np.arange(design.channels) < ranks[differs, None]) | (
+            design.algorithm == "ulv"
+        )
+        R = factor[differs] / design.full_scale
+        gram = (R * np.where(is_positive, 1, -1)[:, None]) @ adjoint(R)
+        basis[differs] = basis[differs] @ np.linalg.eigh(gram).eigenvectors[..., ::-1]
+    return np.asarray(plan.noise_shape @ basis) if plan.whitens else basis
+
+
+def adjoint(matrices: Array) -> Array:
+    return matrices.conj().swapaxes(-1, -2)
+
+
+def as_stack(basis: ArrayLike, sources: ArrayLike | None) -> tuple[Array, Array]:
+    """One basis or K of them as K × m × columns, and each one's count of sources.
+
+    The count is 0 where the sources fill the space, since that leaves nothing to compare with.
+    """
+    bases = as_numbers(basis, "the basis").astype(np.complex128)
+    if bases.ndim not in (2, 3) or bases.shape[-2] < 2:
+        raise InputError(
+            f"the basis has shape {bases.shape}. Give channels × columns, or a stack of them."
+        )
+    bases = bases[None] if bases.ndim == 2 else bases
+    states, channels, columns = bases.shape
+    counts = np.asarray(columns if sources is None else sources)
+    if counts.dtype.kind not in "iu" or counts.shape not in ((), (states,)):
+        raise InputError(
+            f"sources must be one whole number, or one for each of the {states} bases, "
+            "such as trace.rank[trace.at]."
+        )
+    if ((counts < 0) | (counts > columns)).any():
+        raise InputError(f"sources must lie between 0 and the basis's {columns} columns.")
+    return bases, np.broadcast_to(np.where(counts < channels, counts, 0), states).astype(np.intp)
