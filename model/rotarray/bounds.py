@@ -53,18 +53,17 @@ def ripple_db(channels: int, length: int, injections: int) -> float:
 
 
 def rounding_growth(
-    design: Design, period: int, passes: int, factor: Format, basis: Format, coefficient: Format
+    design: Design, period: int, rate: int, factor: Format, basis: Format, coefficient: Format
 ) -> tuple[float, float]:
     """The gain and the offset that rounding errors could add to a bound if all pulled one way.
 
-    `passes` counts a snapshot's updates, downdates and refinements; each rotates an entry at
-    most six times. Errors last until the next refresh, or until forgetting and
-    orthogonalisation have removed them.
+    An entry is rotated at most `rate` times a snapshot. Errors last until the next refresh, or
+    until forgetting and orthogonalisation have removed them.
     """
     length, channels = design.window.length, design.channels
     lifetime = length + period if period else max(2 * length, channels * (channels + 1))
-    rotations = 6 * passes * lifetime
-    entries = channels * (2 if design.complex else 1)
+    rotations = rate * lifetime
+    entries = snapshot_energy(design)
     gain = math.exp(min(rotations * 4 * coefficient.lsb, 10.0))
     basis_norm = gain * (1 + rotations * entries * basis.lsb)
     return gain * basis_norm, gain * rotations * entries * factor.lsb

@@ -20,7 +20,7 @@ from rotarray.rotators import Cordic, Multiplier
 from rotarray.schedule import Schedule
 
 SHORTEST_PERIOD, LONGEST_PERIOD = 5, 8
-"""The default refresh period's range, in windows: refresh then adds at most a fifth more updates."""
+"""The default refresh period's range, in windows: refresh adds at most a fifth more updates."""
 
 DITHER_STEP = 0x9E3779B9
 """2³²/φ. Its multiples modulo 2³² spread evenly, so forgetting rounds without bias."""
@@ -139,12 +139,17 @@ class Plan:
         """Whether the bound holds even if every rounding error pulls one way."""
         if self.is_sliding and not self.period:
             return False
-        passes = 1 + max(1, self.injections, 2 * self.refinements)
+        words = (self.factor, self.basis, self.coefficient)
         gain, offset = bounds.rounding_growth(
-            self.design, self.period, passes, self.factor, self.basis, self.coefficient
+            self.design, self.period, self.rotations_per_entry, *words
         )
         room = min(bounds.MARGIN, self.factor.limit / self.bound)
         return gain + offset / self.bound < room
+
+    @property
+    def rotations_per_entry(self) -> int:
+        """In one snapshot, at most: six for each update, downdate and refinement."""
+        return 6 * (1 + max(1, self.injections, 2 * self.refinements))
 
     @property
     def refinements(self) -> int:

@@ -1,4 +1,7 @@
-"""Judging a trace against the SVD of each window, which shares no code with the trackers."""
+"""Judging a trace against the SVD of each window, which shares no code with the trackers.
+
+`rotarray.witness.GramWitness` holds the basis and the factor to a predicted rounding error.
+"""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
