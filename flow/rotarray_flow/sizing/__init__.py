@@ -1,0 +1,1 @@
+"""What `init` and `explore` share: the bits predicted, excerpts, and commented design files."""
