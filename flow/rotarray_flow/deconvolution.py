@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from rotarray.errors import InputError, RotarrayWarning
-from rotarray.files import atomic_path, refuse_to_overwrite
+from rotarray.files import PLOT_SUFFIXES, atomic_path, check_output
 from rotarray.linalg.arguments import Array, as_tolerance
 from rotarray.progress import Progress, silent
 from rotarray.recordings import ReadOptions, Recording, open_recording
@@ -19,7 +19,6 @@ from rotarray_firmware.restoration.sources import check_restorable, restoration_
 
 # The triangular factor is dense: 3.2 GB for a real kernel at this length.
 LONGEST_SIGNAL = 20_000
-PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
 FileName = str | os.PathLike[str]
 
@@ -51,8 +50,8 @@ def deconvolve(
     folder for C that restores signals of this length, with `name` before its symbols.
     """
     tolerance = as_tolerance(tolerance, "the tolerance")
-    _check_output(out, (".npy",), kernel, signal)
-    _check_output(plot, PLOT_SUFFIXES, kernel, signal)
+    check_output(out, (".npy",), kernel, signal)
+    check_output(plot, PLOT_SUFFIXES, kernel, signal)
     taps = _read_kernel(kernel)
     recording = _open_signals(signal, reading or ReadOptions(), len(taps))
     first_row = np.pad(taps, (0, recording.samples - len(taps)))
@@ -77,14 +76,6 @@ def deconvolve(
             progress("generating C", 0, 0)
             write_folder(Path(firmware), restoration_sources(decomposition, name))
     return result
-
-
-def _check_output(path: FileName | None, suffixes: tuple[str, ...], *inputs: FileName) -> None:
-    if path is None:
-        return
-    if Path(path).suffix.lower() not in suffixes:
-        raise InputError(f"cannot write {path}. Give a name that ends in {' or '.join(suffixes)}.")
-    refuse_to_overwrite(path, *inputs)
 
 
 def _read_kernel(path: FileName) -> Array:

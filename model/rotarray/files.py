@@ -8,6 +8,8 @@ from pathlib import Path
 
 from rotarray.errors import InputError
 
+PLOT_SUFFIXES = (".png", ".svg", ".pdf")
+
 
 @contextmanager
 def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
@@ -43,6 +45,17 @@ def refuse_to_overwrite(output: str | os.PathLike[str], *inputs: str | os.PathLi
     for source in inputs:
         if Path(output).exists() and Path(source).exists() and Path(output).samefile(source):
             raise InputError(f"the output {output} is also an input. Choose another output name.")
+
+
+def check_output(
+    path: str | os.PathLike[str] | None, suffixes: tuple[str, ...], *inputs: str | os.PathLike[str]
+) -> None:
+    """Refuse, before the work starts, an optional output of the wrong type or that is an input."""
+    if path is None:
+        return
+    if Path(path).suffix.lower() not in suffixes:
+        raise InputError(f"cannot write {path}. Give a name that ends in {' or '.join(suffixes)}.")
+    refuse_to_overwrite(path, *inputs)
 
 
 def _cannot_write(path: str | os.PathLike[str], error: OSError) -> InputError:
