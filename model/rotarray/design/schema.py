@@ -76,24 +76,11 @@ class Firmware(Table):
     arithmetic: Literal["fixed", "float32"] = "fixed"
 
 
-class Design(Table):
-    """A tracker's design file. Make one with `load_design` or `Design.from_dict`."""
+class DesignFile(Table):
+    """What the design files of every kind share."""
 
     format: Literal[1] = 1
     name: str
-    algorithm: Literal["surv", "ulv"]
-    channels: Annotated[int, Field(ge=2, le=MAX_CHANNELS)]
-    complex: bool = False
-    threshold: Level
-    full_scale: Level = 1.0
-    bands: Annotated[int, Field(ge=1, le=MAX_BANDS)] = 1
-    output: Literal["rank", "projection", "residual"] = "rank"
-    refinements: Annotated[int | None, Field(ge=1, le=8)] = None
-    window: Window
-    fixed: Fixed = Fixed()
-    noise: Noise | None = None
-    hdl: Hdl = Hdl()
-    firmware: Firmware = Firmware()
 
     @classmethod
     def from_dict(cls, keys: Mapping[str, Any]) -> Self:
@@ -127,6 +114,24 @@ class Design(Table):
         return self.from_dict(keys)
 
     _check_name = field_validator("name")(check_identifier)
+
+
+class Design(DesignFile):
+    """A tracker's design file. Make one with `load_design` or `Design.from_dict`."""
+
+    algorithm: Literal["surv", "ulv"]
+    channels: Annotated[int, Field(ge=2, le=MAX_CHANNELS)]
+    complex: bool = False
+    threshold: Level
+    full_scale: Level = 1.0
+    bands: Annotated[int, Field(ge=1, le=MAX_BANDS)] = 1
+    output: Literal["rank", "projection", "residual"] = "rank"
+    refinements: Annotated[int | None, Field(ge=1, le=8)] = None
+    window: Window
+    fixed: Fixed = Fixed()
+    noise: Noise | None = None
+    hdl: Hdl = Hdl()
+    firmware: Firmware = Firmware()
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -48,9 +48,14 @@ def constants_of(plan: Plan) -> NDArray[Any]:
         "decay_code": plan.decay_code,
         "decay_shift": plan.decay_shift,
     }
+    return pack_constants(values, plan.rotator)
+
+
+def pack_constants(values: dict[str, Any], rotator: object) -> NDArray[Any]:
+    """An array of one `CONSTANTS` record, from `values` and then the rotator's attributes."""
     constants = np.zeros(1, CONSTANTS)
     for name in CONSTANTS.names or ():
-        value = values.get(name, getattr(plan.rotator, name, 0))
+        value = values.get(name, getattr(rotator, name, 0))
         if isinstance(value, tuple):
             constants[name][0, : len(value)] = value
         else:

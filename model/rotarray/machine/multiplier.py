@@ -13,8 +13,8 @@ def make_rotation(keep: Number, zero: Number, constants: Constants) -> tuple[Rot
     bits = constants.factor_bits
     if keep[0] == keep[1] == zero[0] == zero[1] == -constants.factor_max - 1:
         power -= np.uint64(1)  # The only power that needs more than two words.
-    mantissa, exponent = _normalise(power, constants)
-    inverse = _inverse_root(mantissa, constants)
+    mantissa, exponent = normalise(power, constants)
+    inverse = inverse_root(mantissa, constants)
     shift = bits - 1 + constants.inverse_fraction - constants.coefficient_fraction
     rotation = (
         round_half_up(((keep[0] << exponent) >> 1) * inverse, shift),
@@ -31,8 +31,8 @@ def hyperbolic_norm(keep: Number, zero: Number, constants: Constants) -> tuple[i
     kept, removed = _power(keep), _power(zero)
     if kept == removed:
         return 0, True
-    mantissa, exponent = _normalise(max(kept, removed) - min(kept, removed), constants)
-    inverse = _inverse_root(mantissa, constants)
+    mantissa, exponent = normalise(max(kept, removed) - min(kept, removed), constants)
+    inverse = inverse_root(mantissa, constants)
     return _root(mantissa, exponent, inverse, constants), bool(kept < removed)
 
 
@@ -65,7 +65,7 @@ def _power(number: Number) -> np.uint64:
 
 
 @kernel
-def _normalise(power: np.uint64, constants: Constants) -> tuple[int, int]:
+def normalise(power: np.uint64, constants: Constants) -> tuple[int, int]:
     """power / 4^factor_bits = mantissa / 4^exponent, with the mantissa in [1/4, 1)."""
     pairs = leading_zeros(np.int64(power)) >> 1
     mantissa = (power << np.uint64(2 * pairs)) >> np.uint64(64 - constants.mantissa_bits)
@@ -73,7 +73,7 @@ def _normalise(power: np.uint64, constants: Constants) -> tuple[int, int]:
 
 
 @kernel
-def _inverse_root(mantissa: int, constants: Constants) -> int:
+def inverse_root(mantissa: int, constants: Constants) -> int:
     """1/√mantissa, in [1, 2) with `inverse_fraction` fraction bits."""
     index_bits, offset_bits = constants.index_bits, constants.offset_bits
     position = mantissa >> (constants.mantissa_bits - index_bits - offset_bits)
