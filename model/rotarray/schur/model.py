@@ -1,0 +1,32 @@
+"""The bit-true model of the Toeplitz array."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rotarray.machine.assemble import pack_constants
+from rotarray.schur.engine import Codes, ToeplitzEngine
+from rotarray.schur.recursion import Limits, factor_all
+
+
+class ToeplitzModel(ToeplitzEngine):
+    """Gives the bits that the generated C and Verilog give, with no compiler or simulator."""
+
+    def factor_codes(self, first_rows: NDArray[np.int64], shifts: NDArray[np.int64]) -> Codes:
+        plan = self.plan
+        limits = Limits(
+            fraction=plan.word.fraction,
+            diagonal_max=plan.diagonal.max_code,
+            pivot_floor=plan.pivot_floor,
+            product_shift=plan.product_shift,
+            reflection_shift=plan.reflection_shift,
+        )
+        widths = {
+            "factor_bits": plan.word.bits,
+            "factor_max": plan.word.max_code,
+            "coefficient_fraction": plan.coefficient.fraction,
+        }
+        codes = Codes.zeros(len(first_rows), plan)
+        inputs = (np.array(words, np.int64, order="C") for words in (first_rows, shifts))
+        lower = np.zeros(plan.order, np.int64)
+        factor_all(*inputs, tuple(codes), lower, limits, pack_constants(widths, plan.rotator))
+        return codes
