@@ -1,0 +1,39 @@
+"""The units' cocotb benches. They carry the model's answers, so they need cocotb alone."""
+
+from collections.abc import Iterable, Mapping
+
+from rotarray.plan import Plan
+from rotarray_codegen.templates import render
+from rotarray_hdl.units.timing import latencies, word_bits
+
+
+def unit_bench_files(plan: Plan, count: int = 300) -> dict[str, str]:
+    """A bench for each unit, with `count` random operands beside the extreme ones."""
+    from rotarray_hdl.units import vectors  # Slow to import: it loads the compiled model.
+
+    name, latency = plan.design.name, latencies(plan)
+    widths = {"A_BITS": word_bits(plan), "B_BITS": plan.basis.bits}
+    units = {
+        "maker": (latency.maker, {}, vectors.maker_vectors(plan, count)),
+        "rotator": (latency.rotator, {}, vectors.rotator_vectors(plan, count)),
+        "multiplier": (
+            latency.multiplier,
+            widths,
+            vectors.multiplier_vectors(widths["A_BITS"], widths["B_BITS"], count),
+        ),
+    }
+    files = {
+        "tb/unit_vectors.py": render(__package__, "unit_vectors.py.j2"),
+        "tb/test_fifo.py": render(__package__, "test_fifo.py.j2", name=name),
+    }
+    for unit, (clocks, parameters, rows) in units.items():
+        context = {"name": name, "unit": unit, "latency": clocks, "parameters": parameters}
+        files[f"tb/test_{unit}.py"] = render(__package__, "test_unit.py.j2", **context)
+        files[f"tb/{unit}_vectors.txt"] = _table(rows)
+    return files
+
+
+def _table(vectors: Iterable[Mapping[str, int | None]]) -> str:
+    rows = list(vectors)
+    lines = [["x" if word is None else f"{word:x}" for word in row.values()] for row in rows]
+    return "".join(" ".join(line) + "\n" for line in [list(rows[0]), *lines])
