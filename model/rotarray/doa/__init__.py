@@ -7,5 +7,14 @@ Angles are in degrees from broadside. Element k of a line array sees a source at
 from rotarray.doa.geometry import Geometry
 from rotarray.doa.narrowband import esprit, music, music_spectrum
 from rotarray.doa.subspace import signal_basis
+from rotarray.doa.wideband import BandCombiner, Subbands
 
-__all__ = ["Geometry", "esprit", "music", "music_spectrum", "signal_basis"]
+__all__ = [
+    "BandCombiner",
+    "Geometry",
+    "Subbands",
+    "esprit",
+    "music",
+    "music_spectrum",
+    "signal_basis",
+]

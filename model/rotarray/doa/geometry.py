@@ -66,6 +66,12 @@ class Geometry:
         is_uniform = np.abs(steps - [step, 0, 0]).max() <= _ALIKE * step
         return step if is_uniform and not self.elevation else None
 
+    def line_spacing(self) -> float:
+        """`spacing`, for ESPRIT, which cannot do without."""
+        if self.spacing is None:
+            raise InputError("ESPRIT needs a uniform line array along x. Use the method music.")
+        return self.spacing
+
     @property
     def aperture(self) -> float:
         """The largest distance between two elements."""
@@ -108,9 +114,11 @@ class Geometry:
         """
         if self.spacing is not None:
             return self.spacing > 0.5 + _ALIKE
-        # The ends are left out: those of a half-wavelength line meet, as those of a circle do.
-        responses = self.steering(self.grid()[2:-2:2]) / math.sqrt(self.channels)
-        is_circle = np.ptp(self.sector) > 180
+        grid, is_circle = self.grid()[:-1:2], np.ptp(self.sector) > 270
+        if not is_circle:
+            # The two ends of any line on a half-wavelength lattice meet, which does no harm.
+            grid = grid[np.abs(grid - np.mean(self.sector)) < 75]
+        responses = self.steering(grid) / math.sqrt(self.channels)
         for response in responses.T[:: max(1, responses.shape[1] // 180)]:
             is_alike = np.abs(response.conj() @ responses) > 10 ** (-0.1 / 20)
             before = np.concatenate([[is_circle and is_alike[-1]], is_alike[:-1]])

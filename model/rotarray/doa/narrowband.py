@@ -74,7 +74,7 @@ def noise_share(bases: Array, counts: Array, responses: Array) -> Array:
     """States × responses: the share of each response's power outside the signal subspace."""
     if len(responses) != bases.shape[1]:
         raise InputError(
-            f"the array has {len(responses)} elements, but the basis has {bases.shape[1]} channels. "
+            f"the array has {len(responses)} elements, and the basis {bases.shape[1]} channels. "
             "Give one element for each channel."
         )
     width = counts.max(initial=0)

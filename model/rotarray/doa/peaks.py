@@ -4,6 +4,9 @@ import numpy as np
 
 from rotarray.linalg.arguments import Array
 
+_FLAT = 1e-9
+"""The curves are of order 1. One that varies less than this has only rounding errors for peaks."""
+
 
 def highest_peaks(curves: Array, grid: Array, counts: Array, *, wraps: bool) -> tuple[Array, Array]:
     """The angles and heights of each row's `counts` highest peaks, highest first, then NaN.
@@ -15,7 +18,7 @@ def highest_peaks(curves: Array, grid: Array, counts: Array, *, wraps: bool) -> 
     values = curves[:, :-1] if wraps else curves
     padded = np.pad(values, ((0, 0), (1, 1)), mode="wrap" if wraps else "reflect")
     rise, fall = values - padded[:, :-2], values - padded[:, 2:]
-    is_peak = (rise > 0) & (fall >= 0)
+    is_peak = (rise > 0) & (fall >= 0) & (np.ptp(values, axis=1, keepdims=True) > _FLAT)
     order = np.argsort(np.where(is_peak, -values, np.inf), axis=1)[:, : counts.max(initial=0)]
     chosen = np.arange(len(values))[:, None], order
     is_kept = is_peak[chosen] & (np.arange(order.shape[1]) < counts[:, None])

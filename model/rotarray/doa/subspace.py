@@ -10,7 +10,7 @@ from rotarray.plan import Plan
 
 
 def signal_basis(
-    design: Design, basis: Array, factor: Array, rank: ArrayLike, sources: int | None = None
+    design: Design, basis: Array, factor: Array, rank: ArrayLike, sources: ArrayLike | None = None
 ) -> Array:
     """K bases in the sensors' coordinates whose first `sources` columns are the strongest.
 
@@ -21,8 +21,8 @@ def signal_basis(
     plan, ranks = Plan(design), np.asarray(rank)
     basis = np.array(basis)
     if sources is not None:
-        differs = ranks != sources
-        # SURV's noise columns stand for the threshold's excess over the data, so they count against.
+        differs = np.not_equal(ranks, sources)
+        # SURV's noise columns are the threshold's excess over the data, so they count against.
         is_positive = (np.arange(design.channels) < ranks[differs, None]) | (
             design.algorithm == "ulv"
         )
