@@ -100,11 +100,12 @@ def _sliding_surv(
     newest: tuple[Node, ...], oldest: tuple[Node, ...], refreshes: bool
 ) -> tuple[Node, ...]:
     slide = (*newest, _SURV_UPDATE, When(Condition.WINDOW_FULL, (*oldest, _SURV_DOWNDATE)))
+    restart = When(Condition.REFRESH_STARTS, (Sweep(Step.RESTART),))
     refresh = Routine(
         "refresh",
         "Build the window again in the spare state, which sheds the downdates' rounding errors.",
         (
-            OnSpare((When(Condition.REFRESH_STARTS, (Sweep(Step.RESTART),)), *newest, _SURV_UPDATE)),
+            OnSpare((restart, *newest, _SURV_UPDATE)),
             When(Condition.REFRESH_ENDS, (Sweep(Step.SWITCH),)),
         ),
     )

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from rotarray.design import Design
 from rotarray.engine import Engine, Words
 from rotarray.machine.assemble import assemble
-from rotarray.machine.execute import BASIS, FACTOR, run
+from rotarray.machine.execute import BASIS, FACTOR, run_fixed, run_float
 
 
 class Model(Engine):
@@ -25,6 +25,7 @@ class Model(Engine):
         saved = np.zeros((np.count_nonzero(save), 2, channels, channels, parts), samples.dtype)
         band = self.snapshots % self.design.bands
         results = (rank, overflow, output, saved)
+        run = run_fixed if self.is_fixed_point else run_float
         run(self._machine, band, samples, self._stored_threshold, save, results)
         # The machine keeps the paper's order, by columns and with the signal last.
         published = saved[:, :, ::-1, ::-1].swapaxes(2, 3)

@@ -77,7 +77,8 @@ class Oracle:
         """The reference for the trace that `Engine.push` gives with the same arguments."""
         channels, bands = self.design.channels, self.design.bands
         samples = np.asarray(snapshots, self._dtype) @ self._whitener.T
-        powers, vectors = [np.zeros((0, channels))], [np.zeros((0, channels, channels))]
+        powers: list[NDArray[Any]] = [np.zeros((0, channels))]
+        vectors: list[NDArray[Any]] = [np.zeros((0, channels, channels))]
         size = max(_BLOCK_WORDS // channels**2, bands)
         for first in range(0, len(samples), size):
             block = samples[first : first + size]
@@ -117,7 +118,7 @@ def _outer(rows: NDArray[Any]) -> NDArray[Any]:
 
 class _Sliding:
     def __init__(self, length: int, channels: int, dtype: type) -> None:
-        self._window = np.zeros((length, channels), dtype)
+        self._window: NDArray[Any] = np.zeros((length, channels), dtype)
 
     def grams(self, rows: NDArray[Any]) -> NDArray[Any]:
         history = np.concatenate([self._window, rows])
@@ -130,7 +131,7 @@ class _Sliding:
 class _Exponential:
     def __init__(self, length: int, channels: int, dtype: type) -> None:
         self._retained = 1 - 1 / length
-        self._gram = np.zeros((channels, channels), dtype)
+        self._gram: NDArray[Any] = np.zeros((channels, channels), dtype)
 
     def grams(self, rows: NDArray[Any]) -> NDArray[Any]:
         grams, last = _outer(rows), self._gram

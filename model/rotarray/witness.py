@@ -47,7 +47,7 @@ class GramWitness:
     def push(self, snapshots: ArrayLike, trace: Trace) -> GramErrors:
         """Judge the trace that an engine gave for these snapshots."""
         plan, design = self._plan, self._plan.design
-        parts = split_parts(snapshots, plan.parts) / design.full_scale
+        parts: NDArray[Any] = split_parts(snapshots, plan.parts) / design.full_scale
         if self._is_fixed_point:
             parts = plan.input.quantise(parts)[0] * plan.input.lsb
         energies = np.square(parts).sum(axis=(1, 2)).tolist()

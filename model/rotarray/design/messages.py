@@ -75,5 +75,7 @@ def _allowed(key: str, field: FieldInfo) -> str:
         return " or ".join(json.dumps(choice) for choice in get_args(field.annotation))
     kinds = (field.annotation, *get_args(field.annotation))
     kind = next((text for known, text in _KINDS.items() if known in kinds), "rows of numbers")
-    ends = [getattr(rule, end) for end in ("ge", "le") for rule in field.metadata if hasattr(rule, end)]
+    ends = [
+        getattr(rule, end) for end in ("ge", "le") for rule in field.metadata if hasattr(rule, end)
+    ]
     return f"{kind} from {ends[0]} to {ends[1]}" if ends else kind

@@ -43,7 +43,9 @@ def hyperbolic_norm(
 
 
 @kernel
-def rotate(first: Array, second: Array, rotation: Rotation, largest: int, constants: Constants) -> bool:
+def rotate(
+    first: Array, second: Array, rotation: Rotation, largest: int, constants: Constants
+) -> bool:
     """Turn each entry by its phase, if complex, and then each pair by the angle."""
     first_phase, second_phase, angle, _ = rotation
     guard = constants.guard_bits

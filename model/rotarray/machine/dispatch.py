@@ -1,11 +1,18 @@
 """Compiling the machine's functions, and choosing between integer and float versions."""
 
+import hashlib
 from collections.abc import Callable
+from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.extending import overload
+
+from rotarray.plan import DITHER_STEP
+from rotarray.program import DONE
+from rotarray.schedule import Condition, Step
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -43,9 +50,22 @@ def kernel(function: Function) -> Function:
     return cast(Function, numba.njit(**options)(function))
 
 
-def entry_point(function: Function) -> Function:
-    """Compile a function that Python calls, and cache it on disk."""
-    return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+def entry_point(function: Function, variant: str = "") -> Function:
+    """Compile a function that Python calls, and cache it on disk.
+
+    Numba watches only the function's own file, so the cache's name carries a digest of all that
+    is compiled into it. Give each signature its own `variant`: two processes that add different
+    signatures to one cache at the same time can mix them up.
+    """
+    named = FunctionType(function.__code__, function.__globals__)
+    named.__qualname__ = f"{function.__name__}_{variant}_{_source_digest()}"
+    return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(named))
+
+
+def _source_digest() -> str:
+    sources = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
+    constants = (list(Step), list(Condition), DONE, DITHER_STEP)
+    return hashlib.sha256(repr((sources, constants)).encode()).hexdigest()[:16]
 
 
 def fixed_or_float(fixed: Function, floating: Function) -> Function:
@@ -54,7 +74,7 @@ def fixed_or_float(fixed: Function, floating: Function) -> Function:
     def either(*arguments: Any) -> Any:
         raise TypeError(f"{fixed.__name__} runs in compiled code only")
 
-    @overload(either, jit_options=_OPTIONS, strict=False)
+    @overload(either, jit_options=_OPTIONS, strict=False)  # type: ignore[untyped-decorator]
     def choose(*arguments: Any) -> Function:
         scalar = getattr(arguments[0], "dtype", arguments[0])
         return floating if isinstance(scalar, numba.types.Float) else fixed

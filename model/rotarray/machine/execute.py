@@ -49,8 +49,7 @@ class Machine(NamedTuple):
     weights: Array
 
 
-@entry_point
-def run(
+def _run(
     machine: Machine, band: int, samples: Array, threshold: Any, save: Array, results: Array
 ) -> None:
     """Track `samples`, the first of which belongs to `band`, and fill `results`."""
@@ -71,6 +70,10 @@ def run(
                 _copy(saved_matrices[saved, FACTOR, k], matrices[FACTOR, k])
             saved += 1
         band = (band + 1) % len(machine.counters)
+
+
+run_fixed = entry_point(_run, "fixed")
+run_float = entry_point(_run, "float")
 
 
 @kernel

@@ -37,7 +37,9 @@ def hyperbolic_norm(keep: Number, zero: Number, constants: Constants) -> tuple[i
 
 
 @kernel
-def rotate(first: Array, second: Array, rotation: Rotation, largest: int, constants: Constants) -> bool:
+def rotate(
+    first: Array, second: Array, rotation: Rotation, largest: int, constants: Constants
+) -> bool:
     """(u, v) ← (c̄·u + s̄·v, c·v − s·u) for each pair of entries; on floats too."""
     cr, ci, sr, si = rotation
     shift = constants.coefficient_fraction

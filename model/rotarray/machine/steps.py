@@ -135,7 +135,9 @@ def orthogonalise(basis: Array, i: int, j: int, constants: Constants) -> bool:
 
 
 @kernel
-def restart(basis: Array, factor: Array, table: Array, threshold: Any, constants: Constants) -> None:
+def restart(
+    basis: Array, factor: Array, table: Array, threshold: Any, constants: Constants
+) -> None:
     for k in range(len(basis)):
         basis[k, :, :] = 0
         basis[k, k, 0] = one(basis, constants)
