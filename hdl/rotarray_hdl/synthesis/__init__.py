@@ -1,0 +1,7 @@
+"""What Verilog costs on an FPGA: measured by Yosys and nextpnr, or estimated without them."""
+
+from rotarray_hdl.synthesis.estimates import Estimate, estimate
+from rotarray_hdl.synthesis.runs import Synthesis, gate_netlist, synthesise
+from rotarray_hdl.synthesis.targets import TARGETS
+
+__all__ = ["TARGETS", "Estimate", "Synthesis", "estimate", "gate_netlist", "synthesise"]
