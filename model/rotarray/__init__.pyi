@@ -1,3 +1,10 @@
+from .denoising.analysis import canonical_filters as canonical_filters
+from .denoising.analysis import filter_bank as filter_bank
+from .denoising.analysis import lpc_spectrum_db as lpc_spectrum_db
+from .denoising.analysis import through_filters as through_filters
+from .denoising.filters import FilterBank as FilterBank
+from .denoising.options import DenoiseOptions as DenoiseOptions
+from .denoising.reduction import denoise as denoise
 from .design import Design as Design
 from .design import load_design as load_design
 from .errors import CheckError as CheckError
