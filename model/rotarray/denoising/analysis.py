@@ -83,7 +83,7 @@ def canonical_filters(first: FilterBank, second: FilterBank) -> CanonicalFilters
 
 def response_db(taps: Array) -> Array:
     """The magnitude response of each column."""
-    return _decibels(np.abs(np.fft.rfft(taps, 2 * (FREQUENCIES - 1), axis=0)) ** 2)
+    return decibels(np.abs(np.fft.rfft(taps, 2 * (FREQUENCIES - 1), axis=0)) ** 2)
 
 
 def lpc_spectrum_db(block: ArrayLike, order: int = 12) -> Array:
@@ -93,13 +93,14 @@ def lpc_spectrum_db(block: ArrayLike, order: int = 12) -> Array:
     padded = np.pad(signal, (0, order))
     lags = np.correlate(padded, signal, "valid") / len(signal)
     if lags[0] == 0:
-        return _decibels(np.zeros(FREQUENCIES))
+        return decibels(np.zeros(FREQUENCIES))
     predictor = np.r_[1, -scipy.linalg.solve_toeplitz(lags[:-1], lags[1:])]
-    spectrum: Array = _decibels(predictor @ lags) - response_db(predictor)
+    spectrum: Array = decibels(predictor @ lags) - response_db(predictor)
     return spectrum
 
 
-def _decibels(power: Array) -> Array:
+def decibels(power: Array) -> Array:
+    """10·log₁₀, held above −300 dB."""
     level: Array = 10 * np.log10(np.maximum(power, 1e-30))
     return level
 
@@ -107,5 +108,7 @@ def _decibels(power: Array) -> Array:
 def _vector(block: ArrayLike) -> Array:
     signal = as_numbers(block, "the block")
     if signal.ndim != 1 or signal.size == 0 or signal.dtype.kind == "c":
-        raise InputError(f"the block is {signal.dtype} of shape {signal.shape}. Give a real vector.")
+        raise InputError(
+            f"the block is {signal.dtype} of shape {signal.shape}. Give a real vector."
+        )
     return signal.astype(np.float64)

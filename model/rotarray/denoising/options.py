@@ -28,8 +28,7 @@ class DenoiseOptions:
     Parameters
     ----------
     method
-        svd, ulv, urv or vsv for white noise; prewhiten, gsvd or ullv for coloured noise; gsvd or
-        ulliv for tones. auto prewhitens, and follows noise that is louder than its reference.
+        White noise: svd, ulv, urv, vsv. Coloured: auto, prewhiten, gsvd, ullv. Tones: gsvd, ulliv.
     gain
         Least squares, modified least squares, minimum variance, or time-domain constrained.
     suppression

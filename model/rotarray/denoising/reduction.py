@@ -23,7 +23,11 @@ NoiseSource = ArrayLike | Recording | None
 
 
 def denoise(
-    signal: ArrayLike, sample_rate: float | None = None, *, noise: NoiseSource = None, **options: Any
+    signal: ArrayLike,
+    sample_rate: float | None = None,
+    *,
+    noise: NoiseSource = None,
+    **options: Any,
 ) -> Array:
     """Reduce the noise in a vector, or in each column of samples × channels.
 

@@ -1,0 +1,1 @@
+"""`rotarray denoise` as a Python function, with its plots."""
