@@ -83,6 +83,8 @@ def _pairs(source: random.Random, bits: int, parts: int, count: int) -> Iterator
     for keep, zero in itertools.product(_extremes(bits), repeat=2):
         yield [keep] * parts + [zero] * parts
     lowest, *_, highest = _extremes(bits)
+    for size in range(1, bits):  # Both the sum and the difference fill their words.
+        yield [highest] * parts + [highest + 1 - (1 << size)] * parts
     for index in range(count):
         words = _words(source, bits, 2 * parts)
         if index % 3 == 0:
