@@ -32,7 +32,7 @@ class Codes(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Factors:
-    """T + shift·I = Rᵀ·diag(signs)·R. For several first rows, each array has one more axis in front.
+    """T + shift·I = Rᵀ·diag(signs)·R. Several first rows give each array a further, first axis.
 
     Values are exact, so two engines agree bit for bit when their arrays are equal.
     """

@@ -75,6 +75,11 @@ class ToeplitzPlan:
         """A pivot of fewer LSBs is nearly singular."""
         return 1 << self.design.fixed.pivot_bits
 
+    @property
+    def shift_code(self) -> int:
+        """The design's shift as a word."""
+        return int(self.word.quantise(self.design.shift / self.design.full_scale)[0])
+
     def explain(self) -> list[Derived]:
         """The derived values and their reasons."""
         floor = self.pivot_floor * self.word.lsb * self.design.full_scale

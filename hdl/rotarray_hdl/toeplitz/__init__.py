@@ -1,0 +1,7 @@
+"""The Toeplitz array in Verilog: its sources, its bench, its timing, and running it."""
+
+from rotarray_hdl.toeplitz.engine import ToeplitzRtlEngine
+from rotarray_hdl.toeplitz.sources import hdl_files, readme_section, rtl_files
+from rotarray_hdl.toeplitz.timing import cycles_per_matrix
+
+__all__ = ["ToeplitzRtlEngine", "cycles_per_matrix", "hdl_files", "readme_section", "rtl_files"]

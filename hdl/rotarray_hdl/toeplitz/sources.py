@@ -1,0 +1,96 @@
+"""The Toeplitz array's generated files."""
+
+from typing import Any
+
+import numpy as np
+
+from rotarray.schur.design import ToeplitzDesign
+from rotarray.schur.model import ToeplitzModel
+from rotarray.schur.plan import ToeplitzPlan
+from rotarray.schur.stimuli import corner_cases
+from rotarray_codegen.templates import render
+from rotarray_hdl.beats import lane_bits
+from rotarray_hdl.toeplitz import timing
+from rotarray_hdl.units import fifo_files, inverse_root_files, inverse_root_latency
+
+_MODULES = ("sequencer", "maker", "cell", "rotator", "clip")
+_BORROWED = ("pipe", "leading_zeros", "maker_normalise")
+_BENCH_CYCLES = 2500
+"""The bench takes as many matrices as fit, and two at least."""
+
+
+def rtl_files(design: ToeplitzDesign) -> dict[str, str]:
+    """The Verilog, one module a file; the top module has the design's name."""
+    name, context = design.name, _context(design)
+    files = {f"rtl/{name}.v": render(__package__, "top.v.j2", **context)}
+    for package, modules in ((__package__, _MODULES), ("rotarray_hdl.units", _BORROWED)):
+        for module in modules:
+            files[f"rtl/{name}_{module}.v"] = render(package, f"{module}.v.j2", **context)
+    return files | fifo_files(name) | inverse_root_files(name, context["unit"])
+
+
+def hdl_files(design: ToeplitzDesign) -> dict[str, str]:
+    """The Verilog in rtl/, and in tb/ a cocotb bench with the model's answers."""
+    return rtl_files(design) | {
+        "tb/test_array.py": render(__package__, "test_array.py.j2", **_context(design)),
+        "tb/array_vectors.txt": _vectors(design),
+    }
+
+
+def readme_section(design: ToeplitzDesign) -> str:
+    """The part of the generated README that is about Verilog."""
+    return render(__package__, "readme.md.j2", **_context(design))
+
+
+def _context(design: ToeplitzDesign) -> dict[str, Any]:
+    plan = ToeplitzPlan(design)
+    slots, bits = timing.row_beats(plan)[0], plan.word.bits
+    slot_bits, hop_bits = (slots - 1).bit_length(), max(1, (plan.cells - 1).bit_length())
+    count_bits, stretch_exponent_bits = plan.order.bit_length(), (bits // 2).bit_length()
+    rotation_bits = stretch_exponent_bits + 2 * plan.coefficient.bits - 1
+    # What each cell passes to the next, with its width; 0 is a scalar.
+    links = {"beat": 0, "reach": count_bits, "slot": slot_bits, "flips": 0}
+    links |= {"rotation": rotation_bits, "clipped": 0, "send": 0, "hops": hop_bits}
+    links |= {"address": slot_bits, "loads": 0, "word": bits}
+    if slots == 1:
+        del links["slot"], links["address"], links["loads"]
+    return {
+        "name": design.name,
+        "plan": plan,
+        "unit": plan.rotator,
+        "F": bits,
+        "C": plan.coefficient.bits,
+        "lane": lane_bits(bits),
+        "slots": slots,
+        "is_folded": slots > 1,
+        "slot_bits": slot_bits,
+        "hop_bits": hop_bits,
+        "count_bits": count_bits,
+        "links": links,
+        "exponent_bits": max(3, (bits - 1).bit_length()),
+        "stretch_exponent_bits": stretch_exponent_bits,
+        "rotation_bits": rotation_bits,
+        "root_clocks": inverse_root_latency(plan.rotator),
+        "maker_clocks": timing.maker_clocks(plan),
+        "loop_clocks": timing.loop_clocks(plan),
+        "cell_clocks": timing.CELL_CLOCKS,
+        "rest_clocks": timing.REST_CLOCKS,
+        "depth": timing.queue_depth(plan),
+        "cycles": timing.cycles_per_matrix(plan),
+    }
+
+
+def _vectors(design: ToeplitzDesign) -> str:
+    model = ToeplitzModel(design)
+    count = max(2, _BENCH_CYCLES // timing.cycles_per_matrix(model.plan))
+    first_rows, shifts = (words[:count] for words in corner_cases(model.plan))
+    codes = model.factor_codes(first_rows, shifts)
+    lines = []
+    for matrix, shift in enumerate(shifts):
+        lines.append([shift, *first_rows[matrix]])
+        rows = np.split(codes.rows[matrix], np.cumsum(range(design.order, 1, -1)))
+        heads = zip(
+            codes.signs[matrix], [0, *codes.reflection[matrix]], codes.flags[matrix], strict=True
+        )
+        lines += [[*head, *row] for head, row in zip(heads, rows, strict=True)]
+    return "".join(" ".join(map(str, line)) + "\n" for line in lines)
