@@ -1,1 +1,6 @@
-"""Whole jobs as Python functions, and the command line over them."""
+"""Whole jobs as Python functions, and a thin command line over them."""
+
+import lazy_loader
+
+# The public names are listed in __init__.pyi, and each is imported on first use.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

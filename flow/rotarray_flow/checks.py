@@ -1,8 +1,8 @@
 """What `verify` is asked and what it finds, for any kind of design."""
 
 import os
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
@@ -26,6 +26,8 @@ class Request:
     engines: tuple[str, ...]
     folder: Path | None
     progress: Progress = silent
+    agreement: float | None = None
+    """The least agreement with the SVD that passes; without it, agreement is only reported."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,8 @@ class Check:
     name: str
     status: Literal["passed", "failed", "skipped"]
     detail: str
+    figures: Mapping[str, float] = field(default_factory=dict)
+    """What was measured, for programs to read."""
 
 
 def attempt(name: str, check: Callable[[], str]) -> Check:

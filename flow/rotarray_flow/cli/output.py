@@ -3,7 +3,7 @@
 import json
 import math
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Annotated
 
@@ -21,6 +21,12 @@ def message(text: str) -> None:
 def result(data: Mapping[str, object], text: str, *, as_json: bool) -> None:
     """Print a command's outcome, for a program or for a person."""
     print(json.dumps(_plain(data)) if as_json else text)
+
+
+def table(rows: Sequence[Sequence[str]]) -> str:
+    """Rows of text in aligned columns."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
 
 def _plain(value: object) -> object:

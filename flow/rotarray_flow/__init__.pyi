@@ -1,0 +1,9 @@
+from .demonstration import demo as demo
+from .engines import ENGINES as ENGINES
+from .engines import open_engine as open_engine
+from .generation import explain as explain
+from .generation import generate as generate
+from .toolbox import doctor as doctor
+from .tracking import save_track as save_track
+from .tracking import track as track
+from .verification import verify as verify

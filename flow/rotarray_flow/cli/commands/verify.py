@@ -1,0 +1,50 @@
+"""`rotarray verify`."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+from cyclopts import Parameter
+
+from rotarray_flow.cli import output
+from rotarray_flow.cli.reading import ReadFlags, RecordingFiles
+
+
+def command(
+    design: Path,
+    recording: RecordingFiles = (),
+    /,
+    *,
+    dir: Path | None = None,
+    engine: Annotated[list[str] | None, Parameter(consume_multiple=False)] = None,
+    agreement: float | None = None,
+    reading: ReadFlags = None,
+    json: output.JsonFlag = False,
+) -> int:
+    """Check the C and Verilog against the model, and the model against floating point.
+
+    Parameters
+    ----------
+    design
+        The design file.
+    dir
+        Check the files as they stand in this folder, in place of freshly generated ones.
+    engine
+        An engine to check; repeat for several. By default c and verilator.
+    agreement
+        Fail unless this share of the recording's clear snapshots has the SVD's rank.
+    """
+    from rotarray_flow.verification import verify
+
+    with output.progress() as progress:
+        verdict = verify(
+            design,
+            recording or None,
+            folder=dir,
+            engines=engine or (),
+            agreement=agreement,
+            reading=reading,
+            progress=progress,
+        )
+    output.result({"passed": verdict.passed, **asdict(verdict)}, str(verdict), as_json=json)
+    return int(not verdict.passed)
