@@ -77,15 +77,12 @@ def _cordic_files(name: str, unit: Cordic, shared: dict[str, object]) -> dict[st
         "maker": ("cordic_maker", {}),
         "maker_balance": ("cordic_balance", {}),
         "maker_angle": ("cordic_find", {"steps": steps, "both": True}),
-        "maker_scale": ("cordic_scale", {"factors": factors, "choice": "hyperbolic"}),
+        "maker_scale": ("cordic_scale", {"factors": factors}),
         "rotator": ("cordic_rotator", {}),
-        "rotator_scale": (
-            "cordic_scale",
-            {"factors": [(shift, 0) for shift in unit.circular_scaling], "choice": "bypass"},
-        ),
+        "rotator_scale": ("cordic_gain", {}),
         "multiplier": ("cordic_multiplier", {}),
     }
-    for module in ("cordic_add", "cordic_stage", "cordic_turn", "leading_zeros"):
+    for module in ("cordic_add", "cordic_turn", "delay", "leading_zeros"):
         modules[module] = (module, {})
     if unit.is_complex:
         modules["maker_phase"] = ("cordic_find", {"steps": range(unit.stages), "both": False})
