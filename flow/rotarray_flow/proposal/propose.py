@@ -20,6 +20,7 @@ from rotarray_flow.proposal import thresholds
 from rotarray_flow.proposal.spectrum import Gap, Spectrum, decibels, spectrum_of
 from rotarray_flow.sizing.excerpts import Levels, representative, scan
 from rotarray_flow.sizing.prediction import predict_widths
+from rotarray_flow.sizing.shares import percent
 
 WindowKind = Literal["sliding", "exponential"]
 
@@ -51,6 +52,40 @@ class Proposal:
     """Why each of the design's dotted keys has its value."""
     notes: tuple[str, ...]
     """Doubts and alternatives that the user should read."""
+
+    @property
+    def median_rank(self) -> int:
+        return int(np.median(self.spectrum.ranks(self.design.threshold)))
+
+    @property
+    def verdict(self) -> str:
+        design, ranks = self.design, self.spectrum.ranks(self.design.threshold)
+        spread = f"{ranks.min()} to {ranks.max()}, median " * bool(ranks.min() < ranks.max())
+        gap = f"a gap of {self.gap.width_db:.0f} dB" if self.gap else "no clear gap"
+        clear = self.agreement.clear
+        of_clear = "" if math.isnan(clear) else f"{percent(clear)} of the clear snapshots and "
+        return (
+            f"{design.channels} {'complex' if design.complex else 'real'} channels, with noise of "
+            f"{self.noise_level:.3g} rms and {self.dynamic_range_db:.0f} dB of range.\n"
+            f"The threshold {design.threshold:g} lies in {gap}; the rank is "
+            f"{spread}{self.median_rank}.\n"
+            f"{design.algorithm.upper()}, {design.window.kind} window of {design.window.length}, "
+            f"{design.fixed.word_bits}-bit words: the SVD's rank on {of_clear}"
+            f"{percent(self.agreement.all)} of all."
+        )
+
+    def summary(self) -> dict[str, Any]:
+        """The findings as plain data, as `--json` prints them."""
+        return {
+            "design": self.design.to_dict(),
+            "noise_level": self.noise_level,
+            "gap_db": self.gap and round(self.gap.width_db, 2),
+            "dynamic_range_db": round(self.dynamic_range_db, 2),
+            "median_rank": self.median_rank,
+            "agreement": self.agreement.clear,
+            "agreement_all": self.agreement.all,
+            "notes": list(self.notes),
+        }
 
 
 def propose_design(

@@ -34,3 +34,10 @@ def predict_widths(design: Design, dynamic_range_db: float, agreement: float = 0
     factor = plan.factor.integer - math.log2(threshold) + growth + ratio * plan.is_sliding
     unit = 2 + growth + ratio * (1 + plan.is_sliding)
     return Widths(math.ceil(factor), math.ceil(unit), math.ceil(unit))
+
+
+def predict_input_bits(design: Design) -> int:
+    """The width at which the input's rounding noise stays 12 dB under the threshold."""
+    unit_noise = math.sqrt((2 if design.complex else 1) / 12)
+    reach = unit_noise * (math.sqrt(design.window.length) + math.sqrt(design.channels))
+    return 1 + math.ceil(math.log2(4 * reach * design.full_scale / design.threshold))

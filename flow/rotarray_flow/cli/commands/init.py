@@ -1,0 +1,71 @@
+"""`rotarray init`."""
+
+from pathlib import Path
+from typing import Literal
+
+from rotarray_flow.cli import output
+from rotarray_flow.cli.reading import ReadFlags, RecordingFiles
+
+
+def command(
+    recording: RecordingFiles,
+    /,
+    *,
+    out: Path,
+    name: str | None = None,
+    algorithm: Literal["surv", "ulv"] = "surv",
+    window: int | None = None,
+    window_kind: Literal["sliding", "exponential"] | None = None,
+    noise: Path | None = None,
+    noise_level: float | None = None,
+    plot: Path | None = None,
+    force: bool = False,
+    reading: ReadFlags = None,
+    json: output.JsonFlag = False,
+) -> None:
+    """Propose a design from a recording: its threshold, window, full scale and widths.
+
+    Parameters
+    ----------
+    out
+        The design file to write.
+    name
+        Prefix of every C symbol and Verilog module; by default the file's name.
+    algorithm
+        SURV has the better rank, and ULV the better subspace.
+    window
+        Snapshots in the window; by default four for each channel, and at least 32.
+    window_kind
+        By default sliding, unless the dynamic range calls for exponential.
+    noise
+        A recording of the noise alone, stored as the main one is. Its colour is taken up too.
+    noise_level
+        The noise's standard deviation on one channel, in the recording's units.
+    plot
+        PNG, SVG or PDF file for the singular values over time.
+    force
+        Replace a file at --out that you wrote or edited.
+    """
+    from rotarray_flow.proposal.charts import text_chart
+    from rotarray_flow.proposal.job import init
+
+    with output.progress() as progress:
+        proposal = init(
+            recording,
+            out,
+            name=name,
+            algorithm=algorithm,
+            window=window,
+            window_kind=window_kind,
+            noise=noise,
+            noise_level=noise_level,
+            plot=plot,
+            force=force,
+            reading=reading,
+            progress=progress,
+        )
+    for note in proposal.notes:
+        output.message(f"note: {note}")
+    written = [f"Wrote {path}" for path in (out, plot) if path is not None]
+    text = "\n".join([text_chart(proposal), "", proposal.verdict, *written])
+    output.result({**proposal.summary(), "out": out, "plot": plot}, text, as_json=json)

@@ -1,0 +1,163 @@
+"""A whole study, from a design and a recording to the files in a folder."""
+
+from collections.abc import Collection, Iterator, Sequence
+from pathlib import Path
+
+from rotarray.design import Design, load_design
+from rotarray.errors import InputError
+from rotarray.files import refuse_to_overwrite
+from rotarray.progress import Progress, silent
+from rotarray.recordings import ReadOptions
+from rotarray_codegen.folder import write_folder
+from rotarray_flow.checks import FileName, Source, open_source, source_files
+from rotarray_flow.exploration import stimuli
+from rotarray_flow.exploration.cases import Case
+from rotarray_flow.exploration.costs import cost_order
+from rotarray_flow.exploration.diagnosis import diagnose
+from rotarray_flow.exploration.inspection import inspect
+from rotarray_flow.exploration.measure import Trial
+from rotarray_flow.exploration.report import FILES, study_files
+from rotarray_flow.exploration.runner import Point, Runner, Search, together
+from rotarray_flow.exploration.search import search
+from rotarray_flow.exploration.space import Option, variants
+from rotarray_flow.exploration.study import Study
+from rotarray_flow.exploration.targets import Targets
+from rotarray_flow.exploration.workers import open_workers
+
+DEFAULT_SNR_DB = (10.0, 20.0, 30.0)
+ORACLE_RANGE_DB = 130
+FEWEST_ALLOWED_MISSES = 50
+FEWEST_WINDOWS = 50
+
+
+def explore(
+    design: FileName | Design,
+    recording: Source | None = None,
+    *,
+    targets: Targets | None = None,
+    vary: Collection[Option] = (),
+    snr_db: Sequence[float] = (),
+    seed: int = 0,
+    snapshots: int | None = None,
+    out: FileName | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    reading: ReadOptions | None = None,
+    progress: Progress = silent,
+) -> Study:
+    """Find the cheapest widths, and options among `vary`, at which a tracker meets `targets`.
+
+    It runs on snapshots × channels, or without them on seeded scenes at each of `snr_db`.
+    `snapshots` is how many each run scores. The folder `out` gets the design, the report and the
+    tables, and lets an interrupted study resume. Points run on `jobs` threads, by default one a
+    core, or on the Dask cluster at `scheduler`. If no design meets the targets, the study's
+    `design` is None and its `verdict` says why.
+    """
+    folder = None if out is None else Path(out)
+    if folder:
+        for name in FILES:
+            refuse_to_overwrite(folder / name, *source_files(design), *source_files(recording))
+    if not isinstance(design, Design):
+        design = load_design(design)
+    targets = targets or Targets()
+    has_directions = targets.direction_error is not None
+    if has_directions and not design.complex:
+        raise InputError("directions need complex snapshots. Leave out --direction-error.")
+    if folder and folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file. Give a folder for the study.")
+    designs = variants(design, vary)
+    if recording is None:
+        runs = stimuli.scene_stimuli(
+            snr_db or DEFAULT_SNR_DB, designs, snapshots, seed, has_directions=has_directions
+        )
+    elif snr_db:
+        raise InputError("--snr makes scenes in place of a recording. Give one or the other.")
+    else:
+        opened = open_source(
+            recording, reading, channels=design.channels, is_complex=design.complex
+        )
+        runs = [stimuli.recorded_stimulus(opened, designs, snapshots, progress)]
+
+    with open_workers(jobs, scheduler) as workers:
+        study = _study(Runner(runs, workers, folder, progress), designs, targets, progress)
+    if folder:
+        progress("Writing the report", 0, 0)
+        write_folder(folder, study_files(study))
+    return study
+
+
+def _study(runner: Runner, designs: list[Design], targets: Targets, progress: Progress) -> Study:
+    searches = []
+    for design in designs:
+        cases = runner.cases(design)
+        _check_judged(cases, targets)
+        hardest = max(cases, key=lambda case: case.dynamic_range_db)
+        searches.append(search(design, targets, hardest))
+    findings = runner.run(together(searches))
+    given = runner.run(_measured(Trial(designs[0], targets, stops_early=False)))
+    met = [(cost_order(each.chosen.design), each) for each in findings if each.chosen]
+    finding = min(met, key=lambda pair: pair[0])[1] if met else findings[0]
+    shown = (finding.chosen or finding.widest).design
+    cases = runner.cases(shown)
+    points = tuple(runner.points.values())
+    diagnosis = None if met else runner.run(diagnose(finding, targets, cases))
+    edges = {word: sweep.edge for word, sweep in finding.sweeps.items()}
+    return Study(
+        targets=targets,
+        given=given,
+        findings=tuple(findings),
+        finding=finding,
+        diagnosis=diagnosis,
+        points=points,
+        cases=tuple(cases),
+        inspection=inspect(shown, cases, edges, progress),
+        notes=tuple(dict.fromkeys(note for case in cases for note in _notes(shown, case, targets))),
+        reused=runner.reused,
+    )
+
+
+def _measured(trial: Trial) -> Search[Point]:
+    (point,) = yield [trial]
+    return point
+
+
+def _check_judged(cases: Sequence[Case], targets: Targets) -> None:
+    has_errors = targets.subspace_error is not None or targets.direction_error is not None
+    if has_errors and not any(len(case.judged_at) for case in cases):
+        raise InputError(
+            "the SVD's rank is nearly always 0 or full, so there is no subspace to judge. "
+            "Move the threshold between signal and noise; `rotarray init` finds such a one."
+        )
+
+
+def _notes(design: Design, case: Case, targets: Targets) -> Iterator[str]:
+    stimulus = case.stimulus
+    if stimulus.peak > design.full_scale:
+        yield (
+            f"The input clips: it peaks at {stimulus.peak:.3g}, and full scale is "
+            f"{design.full_scale:g}. Raise full_scale."
+        )
+    if stimulus.left_out:
+        yield (
+            f"The study ran on {len(stimulus.samples):,} of the recording's snapshots, in evenly "
+            f"spaced pieces with the loudest among them, and left out {stimulus.left_out:,}. "
+            "--snapshots takes more."
+        )
+    if len(stimulus.samples) < FEWEST_WINDOWS * design.window.length * design.bands:
+        yield (
+            f"There are only {len(stimulus.samples):,} different snapshots. Repeating them shows "
+            "drift but adds no variety: confirm the design on a longer recording."
+        )
+    has_errors = targets.subspace_error is not None or targets.direction_error is not None
+    if case.rank.min() == case.rank.max() and not has_errors:
+        yield (
+            f"The SVD's rank is {case.rank[0]} throughout, which even very narrow words can match. "
+            "Add --subspace-error, or use data in which sources come and go."
+        )
+    if (1 - targets.agreement) * case.is_clear.sum() < FEWEST_ALLOWED_MISSES:
+        yield (
+            f"The target allows fewer than {FEWEST_ALLOWED_MISSES} wrong ranks in the run, so "
+            "chance has a say. Raise --snapshots."
+        )
+    if case.dynamic_range_db > ORACLE_RANGE_DB:
+        yield f"The reference itself is doubtful beyond {ORACLE_RANGE_DB} dB of dynamic range."

@@ -1,0 +1,145 @@
+"""The snapshots that a study runs on, repeated until the tracker is in steady state."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rotarray import scenes
+from rotarray.design import Design
+from rotarray.errors import CheckError, InputError
+from rotarray.plan import Plan
+from rotarray.progress import Progress
+from rotarray.recordings import Recording
+from rotarray_flow.sizing.excerpts import representative, scan
+from rotarray_flow.sizing.prediction import error_lifetime
+
+FEWEST_SCORED, MOST_SCORED = 20_000, 131_072
+"""The default range of a run's scored snapshots."""
+
+SETTLING_LIFETIMES, SCORED_LIFETIMES = 2, 8
+MOST_SAMPLES = 1 << 25
+"""Snapshots × channels held in memory."""
+
+LONGEST_RUN = 1 << 26
+JUDGED_STATES = 500
+_BLOCK_WORDS = 1 << 17
+
+
+@dataclass(frozen=True, eq=False)
+class Stimulus:
+    """A run of `settling` snapshots and then `scored` ones, which cycles through `samples`."""
+
+    label: str
+    samples: NDArray[Any]
+    threshold: float
+    settling: int
+    scored: int
+    left_out: int = 0
+    """Snapshots of a long recording that are not among the samples."""
+
+    @property
+    def peak(self) -> float:
+        return float(np.abs(self.samples.view(np.float64)).max())
+
+    @property
+    def every(self) -> int:
+        """Snapshots between judged states: a prime, so that they fall on every phase and band."""
+        first = max(self.scored // JUDGED_STATES, 7)
+        return next(n for n in count(first) if all(n % d for d in range(2, math.isqrt(n) + 1)))
+
+    def blocks(self) -> Iterator[tuple[int, NDArray[Any]]]:
+        """Each block with its first snapshot's index among the scored; negative while settling."""
+        size = min(2048, max(64, _BLOCK_WORDS // self.samples.shape[1] ** 2))
+        for first, last in ((-self.settling, 0), (0, self.scored)):
+            for start in range(first, last, size):
+                rows = self.settling + np.arange(start, min(start + size, last))
+                yield start, self.samples[rows % len(self.samples)]
+
+
+def recorded_stimulus(
+    recording: Recording, designs: Sequence[Design], snapshots: int | None, progress: Progress
+) -> Stimulus:
+    design = designs[0]
+    if recording.samples < design.bands:
+        raise InputError(
+            f"{recording.name} has {recording.samples} snapshots, not even one for each of the "
+            f"{design.bands} bands. Give a longer recording."
+        )
+    settling, scored = _run_lengths(designs, snapshots)
+    limit = min(snapshots or max(scored, MOST_SCORED), MOST_SAMPLES // design.channels)
+    samples = representative(recording, scan(recording, progress), limit, design.bands)
+    left_out = recording.samples // design.bands * design.bands - len(samples)
+    scored = max(scored, len(samples))
+    return Stimulus(recording.name, samples, design.threshold, settling, scored, left_out)
+
+
+def scene_stimuli(
+    snr_db: Sequence[float],
+    designs: Sequence[Design],
+    snapshots: int | None,
+    seed: int,
+    *,
+    has_directions: bool,
+) -> list[Stimulus]:
+    """One scene at each SNR, with the threshold that its noise calls for; the hardest first."""
+    if not all(-40 <= snr <= 140 for snr in snr_db) or seed < 0:
+        raise InputError("give each --snr from -40 to 140 dB, and a --seed of 0 or more.")
+    design = designs[0]
+    settling, scored = _run_lengths(designs, snapshots)
+    rounds = max(1, min(scored, MOST_SAMPLES // design.channels) // design.bands)
+    colour = Plan(design).noise_shape
+    stimuli = []
+    for snr in sorted(set(snr_db), reverse=True):
+        bands = [
+            _scene(design, rounds, snr, seed + band, has_directions) for band in range(design.bands)
+        ]
+        # In units of each band's own threshold, so that they can share one.
+        by_band = [scene.samples @ colour.T / scene.threshold for scene in bands]
+        samples = np.stack(by_band, axis=1).reshape(-1, design.channels)
+        gain = scenes.PEAK * design.full_scale / float(np.abs(samples.view(np.float64)).max())
+        stimuli.append(Stimulus(f"{snr:g} dB SNR", gain * samples, gain, settling, scored))
+    return stimuli
+
+
+def _scene(
+    design: Design, snapshots: int, snr_db: float, seed: int, has_directions: bool
+) -> scenes.Scene:
+    most = min(4, design.channels // 2)
+    common: dict[str, Any] = {
+        "channels": design.channels,
+        "window": design.window.length,
+        "snr_db": snr_db,
+        "seed": seed,
+    }
+    if has_directions:
+        directions = [angles[:most] for angles in scenes.DIRECTIONS]
+        return scenes.direction_scene(snapshots, directions=directions, **common)
+    return scenes.switching_scene(
+        snapshots, is_complex=design.complex, sources=(most // 2, most), **common
+    )
+
+
+def _run_lengths(designs: Sequence[Design], snapshots: int | None) -> tuple[int, int]:
+    """Snapshots to settle and to score, for whichever design keeps its errors longest."""
+    plans = [Plan(design) for design in designs]
+    if snapshots is None and any(plan.is_sliding and not plan.period for plan in plans):
+        raise CheckError(
+            "no width holds in steady state with window.refresh = 0, since a sliding window then "
+            "keeps its rounding errors for ever. Remove that line, or give --snapshots, the "
+            "longest run between resets."
+        )
+    if snapshots is not None and snapshots < 1:
+        raise InputError(f"--snapshots is {snapshots}. Give 1 or more.")
+    lifetime = max(error_lifetime(plan) for plan in plans) * designs[0].bands
+    scored = max(snapshots or FEWEST_SCORED, SCORED_LIFETIMES * lifetime)
+    if scored > LONGEST_RUN:
+        raise InputError(
+            f"each point would run for {scored:,} snapshots, and the limit is {LONGEST_RUN:,}. "
+            "Give fewer --snapshots, a shorter window or refresh period, or fewer bands."
+        )
+    return SETTLING_LIFETIMES * lifetime, scored
