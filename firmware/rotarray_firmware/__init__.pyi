@@ -1,3 +1,5 @@
+from .targets.measure import ProcessorCost as ProcessorCost
+from .tracker.cost import processor_cost as processor_cost
 from .tracker.engine import CEngine as CEngine
 from .tracker.sources import firmware_files as firmware_files
 from .tracker.sources import readme_section as readme_section

@@ -3,29 +3,105 @@
 import os
 import platform
 import shlex
-from dataclasses import dataclass
+import sys
+from dataclasses import dataclass, replace
+from importlib.util import find_spec
+from pathlib import Path
 
-from rotarray.errors import InputError
+from rotarray.errors import InputError, MissingToolError
 from rotarray_codegen.tools import find_tool
+from rotarray_firmware.targets.boards import AN547, runtime_files
 
 
 @dataclass(frozen=True)
 class Target:
-    """A processor. For other compilers or flags on the host, use `dataclasses.replace`."""
+    """A processor. For another compiler or other flags, use `dataclasses.replace`."""
 
     name: str
     flags: tuple[str, ...]
+    emulator: str | None = None
+    """`unicorn`, or a QEMU program; none for the host."""
+    counts: bool = False
+    """Whether its instructions can be counted."""
     compiler: str | None = None
+    """A command. By default zig for an emulated target, and $CC or cc for the host."""
 
     def compile_command(self) -> list[str]:
+        if self.emulator and not self.compiler:
+            return [str(require_extra("ziglang") / "zig"), "cc"]
         named = shlex.split(self.compiler or os.environ.get("CC", ""))
         candidates = named[:1] or ["cc", "gcc", "clang"]
-        return [find_tool(*candidates, install="apt install gcc"), *named[1:]]
+        return [find_tool(*candidates, install="sudo apt install gcc"), *named[1:]]
+
+    def link_flags(self) -> list[str]:
+        if self.emulator is None:
+            return ["-lm"]
+        return ["-Wl,-T,run/board.ld"] if self.emulator == "qemu-system-arm" else []
+
+    def runtime(self) -> dict[str, str]:
+        """The files that implement target.h here."""
+        if self.emulator is None:
+            return runtime_files("target.h", "host.c")
+        common = runtime_files("target.h", "port.h", "bare.c")
+        if self.emulator != "qemu-system-arm":
+            return common | runtime_files("system_calls.c")
+        # The board's DDR holds any design; its tightly coupled memory would not.
+        board = replace(AN547, ram_start=0x60000000, ram_kilobytes=1 << 20)
+        return common | runtime_files("an547.c") | board.files()
+
+    def run_command(self, program: Path, *, counts: bool) -> list[str]:
+        if self.emulator is None:
+            return [str(program)]
+        if self.emulator == "unicorn":
+            require_extra("unicorn")
+            require_extra("elftools")
+            # As a script it starts without importing this package.
+            runner = Path(__file__).with_name("unicorn_main.py")
+            return [sys.executable, "-P", str(runner), str(program), *["--count"] * counts]
+        if self.emulator == "qemu-system-arm":
+            return [*qemu_board_command(AN547.machine), "-kernel", str(program)]
+        return [find_tool(self.emulator, install="sudo apt install qemu-user"), str(program)]
 
 
-_NATIVE = "-march=native" if platform.machine().lower() in ("x86_64", "amd64") else "-O2"
+def qemu_board_command(machine: str) -> list[str]:
+    """QEMU for a Cortex-M board, with semihosting and a clock that counts instructions."""
+    qemu = find_tool("qemu-system-arm", install="sudo apt install qemu-system-arm")
+    quiet = ["-display", "none", "-monitor", "none", "-serial", "none"]
+    semihosting = ["-semihosting-config", "enable=on,target=native"]
+    return [qemu, "-M", machine, *quiet, *semihosting, "-icount", "shift=7,sleep=off"]
 
-TARGETS = {"host": Target("host", ("-O2", _NATIVE))}
+
+def require_extra(package: str) -> Path:
+    """The folder of a package of the `firmware` extra."""
+    spec = find_spec(package)
+    if spec is None or spec.origin is None:
+        raise MissingToolError(
+            f"{package} is not installed. To get it: pip install 'rotarray[firmware]'"
+        )
+    return Path(spec.origin).parent
+
+
+def _cross(name: str, triple: str, cpu: str, emulator: str, *, counts: bool = True) -> Target:
+    flags = ("-target", triple, f"-mcpu={cpu}", "-O2", "-g0", "-fomit-frame-pointer")
+    return Target(name, flags, emulator, counts)
+
+
+# NEON is part of every AArch64 processor; AVX2 has to be asked for.
+_NATIVE = ["-march=native"] * (platform.machine().lower() in ("x86_64", "amd64"))
+_THUMB = "thumb-freestanding-eabihf"
+
+TARGETS = {
+    target.name: target
+    for target in (
+        Target("host", ("-O2", *_NATIVE)),
+        # Plain processor names would leave out the FPU and Helium.
+        _cross("cortex-m4", _THUMB, "cortex_m4+vfp4d16sp", "unicorn"),
+        _cross("cortex-m55", _THUMB, "cortex_m55+mve_fp", "qemu-system-arm"),
+        _cross("rv32", "riscv32-freestanding-none", "generic_rv32+m", "unicorn"),
+        _cross("hexagon", "hexagon-freestanding-none", "hexagonv67", "qemu-hexagon"),
+        _cross("cortex-a", "aarch64-freestanding-none", "cortex_a53", "qemu-aarch64", counts=False),
+    )
+}
 
 
 def find_target(target: str | Target) -> Target:

@@ -1,15 +1,28 @@
 """Building C sources for a target."""
 
+import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
-from importlib import resources
 from pathlib import Path
+from typing import NamedTuple
 
 from rotarray.errors import CheckError
 from rotarray_codegen.tools import cached_build, run_tool
-from rotarray_firmware.targets.catalogue import Target, find_target
+from rotarray_firmware.targets.catalogue import Target, find_target, require_extra
 from rotarray_firmware.targets.process import Process
+
+
+class Footprint(NamedTuple):
+    """What a library takes, without its harness."""
+
+    code_bytes: int
+    """Instructions and constants."""
+    data_bytes: int
+    """Variables of its own."""
+    calls: list[str]
+    """Routines that it needs from the compiler's run-time library, whose bytes are not counted."""
 
 
 @dataclass(frozen=True)
@@ -20,7 +33,31 @@ class Program:
     folder: Path
 
     def start(self, *, counts: bool = False) -> Process:
-        return Process([str(self.folder / "program")], f"the C on {self.target.name}")
+        """Without `counts`, an emulator may skip counting instructions, which is faster."""
+        command = self.target.run_command(self.folder / "program", counts=counts)
+        return Process(command, f"the C on {self.target.name}")
+
+    def footprint(self) -> Footprint:
+        """Measured in the library's object files, which must be ELF."""
+        require_extra("elftools")
+        from elftools.elf.constants import SH_FLAGS
+        from elftools.elf.elffile import ELFFile
+
+        code = data = 0
+        defined, needed = set[str](), set[str]()
+        for path in self.folder.glob("c/**/*.o"):
+            with path.open("rb") as file:
+                for section in ELFFile(file).iter_sections():
+                    flags, kind = section["sh_flags"], section["sh_type"]
+                    if flags & SH_FLAGS.SHF_WRITE:
+                        data += section["sh_size"]
+                    elif flags & SH_FLAGS.SHF_ALLOC and kind == "SHT_PROGBITS":
+                        code += section["sh_size"]
+                    for symbol in getattr(section, "iter_symbols", tuple)():
+                        (needed if symbol["st_shndx"] == "SHN_UNDEF" else defined).add(symbol.name)
+        # Arm objects name an unwinding routine that C never calls.
+        calls = [name for name in needed - defined if name and "unwind" not in name]
+        return Footprint(code, data, sorted(calls))
 
 
 def read_library(folder: Path) -> dict[str, bytes]:
@@ -37,22 +74,26 @@ def build_program(
 ) -> Program:
     """Compile `library`, given by file name, with a `harness` written against runtime/target.h."""
     target = find_target(target)
-    runtime = resources.files(__package__) / "runtime"
-    sources = {f"c/{name}": text for name, text in library.items()}
-    sources |= {f"run/{name}": (runtime / name).read_bytes() for name in ("target.h", "host.c")}
-    sources["run/harness.c"] = harness
     compiler = (*target.compile_command(), "-std=c99", "-fno-math-errno", *target.flags)
-    units = [name for name in sources if name.endswith(".c")]
+    target.run_command(Path(), counts=False)  # A missing emulator is reported before the build.
+    sources = {f"c/{name}": text for name, text in library.items()}
+    sources |= {f"run/{name}": text for name, text in target.runtime().items()}
+    sources["run/harness.c"] = harness
+    objects = {name: f"{name}.o" for name in sources if re.fullmatch(r"c/.*\.c", name)}
+    runtime = [name for name in sources if re.fullmatch(r"run/.*\.c", name)]
+    commands = [[*compiler, "-c", name, "-o", built] for name, built in objects.items()]
+    link = ["-iquote", "c", *runtime, *objects.values(), "-o", "program", *target.link_flags()]
+    commands.append([*compiler, *link])
 
     def build(folder: Path) -> None:
-        command = [*compiler, "-iquote", "c", *units, "-o", "program", "-lm"]
-        run_tool(command, what=f"building the C for {target.name}", cwd=folder)
+        for command in commands:
+            run_tool(command, what=f"building the C for {target.name}", cwd=folder)
 
-    return Program(target, cached_build(sources, [*compiler, _identity(compiler)], build))
+    return Program(target, cached_build(sources, [repr(commands), _identity(compiler)], build))
 
 
 @cache
 def _identity(compiler: tuple[str, ...]) -> str:
     """The predefined macros, which tell the compiler's version and the processor's features."""
-    macros = run_tool([*compiler, "-dM", "-E", "-x", "c", "-"], what="starting the C compiler")
+    macros = run_tool([*compiler, "-dM", "-E", "-x", "c", os.devnull], what="starting the compiler")
     return "\n".join(sorted(macros.splitlines()))
