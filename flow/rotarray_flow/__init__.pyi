@@ -1,3 +1,4 @@
+from .costing import cost as cost
 from .demonstration import demo as demo
 from .engines import ENGINES as ENGINES
 from .engines import open_engine as open_engine

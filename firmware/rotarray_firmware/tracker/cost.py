@@ -1,11 +1,13 @@
 """Instructions and bytes of a tracker on a processor."""
 
-import numpy as np
+import warnings
+
 from numpy.typing import ArrayLike
 
 from rotarray.design import Design
-from rotarray.errors import InputError
+from rotarray.errors import RotarrayWarning
 from rotarray.progress import Progress, silent
+from rotarray.recordings import Recording, as_recording
 from rotarray_firmware.targets import Target
 from rotarray_firmware.targets.measure import ProcessorCost, counted_target
 from rotarray_firmware.tracker.engine import CEngine
@@ -14,27 +16,42 @@ _BLOCK = 100
 
 
 def processor_cost(
-    design: Design, target: str | Target, snapshots: ArrayLike, progress: Progress = silent
+    design: Design,
+    target: str | Target,
+    snapshots: Recording | ArrayLike,
+    progress: Progress = silent,
 ) -> ProcessorCost:
-    """Run snapshots × channels from an empty window, and count what each push takes."""
-    target, samples = counted_target(target), np.atleast_1d(snapshots)
-    if not len(samples):
-        raise InputError("there are no snapshots to measure on. Give at least one.")
+    """Run snapshots × channels from an empty window, and count what each push takes.
+
+    The mean leaves out the snapshots that first fill a sliding window, which need no downdate.
+    """
+    target = counted_target(target)
+    recording = as_recording(snapshots, channels=design.channels, is_complex=design.complex)
+    filling = design.window.length * design.bands * (design.window.kind == "sliding")
+    if recording.samples <= filling:
+        warnings.warn(
+            f"the counts are too low, because {recording.samples:,} snapshots never move the "
+            f"window. Give more than {filling:,}.",
+            RotarrayWarning,
+            stacklevel=2,
+        )
+        filling = 0
+    total = worst = 0
     progress(f"building for {target.name}", 0, 0)
     with CEngine(design, target, counts=True) as engine:
-        blocks = []
-        for start in range(0, len(samples), _BLOCK):
-            progress("counting instructions", start, len(samples))
-            engine.push(samples[start : start + _BLOCK])
-            blocks.append(engine.instructions)
+        for block in recording.blocks(_BLOCK):
+            progress("counting instructions", engine.snapshots, recording.samples)
+            skipped = max(filling - engine.snapshots, 0)
+            engine.push(block)
+            total += int(engine.instructions[skipped:].sum())
+            worst = max(worst, int(engine.instructions.max()))
         state_bytes, stack_bytes = engine.memory()
         footprint = engine.program.footprint()
-    counts = np.concatenate(blocks)
     return ProcessorCost(
         target=target.name,
-        snapshots=len(counts),
-        instructions_per_snapshot=float(counts.mean()),
-        worst_instructions=int(counts.max()),
+        snapshots=recording.samples,
+        instructions_per_snapshot=total / (recording.samples - filling),
+        worst_instructions=worst,
         code_bytes=footprint.code_bytes,
         ram_bytes=state_bytes + footprint.data_bytes,
         stack_bytes=stack_bytes,
