@@ -39,7 +39,8 @@ class ULVTracker(Tracker):
         window: The most rows to hold; an update then removes the oldest.
         downdating: "gram-schmidt" keeps U, and is the default with a window. "csne" keeps the rows.
             "linpack" needs neither, and is the default without; after it, singular values are
-            known only down to √ε times the largest so far.
+            known only down to √ε times the largest so far. With a window it has the rows anyway,
+            and sheds its errors by starting afresh from them every 8 windows.
         refinements: Refinement steps for each deflated row.
     """
 

@@ -1,6 +1,5 @@
 """What the ULV, URV and ULLV trackers share: adding and removing a row of one matrix."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -160,15 +159,17 @@ class Tracker(ABC):
 
     def _remove_without_u(self, side: Side, row: Array) -> None:
         window, root = side.window, side.root(self._f)
-        stored = window.rows if window.downdating == "csne" else None
-        expansion = linpack(root, row) if stored is None else corrected_seminormal(root, stored)
+        stored = window.rows
+        if stored is not None and window.downdating == "csne":
+            expansion = corrected_seminormal(root, stored)
+        else:
+            expansion = None if window.is_due_for_refresh else linpack(root, row)
         if expansion is not None:
             self._take_out(side, 0, expansion)
         elif stored is not None:
             self._restart(side, stored[1:])
         else:
-            history = window.history if window.rows is None else math.inf
-            nearest = nearest_root(root, row, history)
+            nearest = nearest_root(root, row, window.history)
             self._check_removal(side, 0.0)
             self._restart(side, nearest)
 

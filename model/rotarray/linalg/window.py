@@ -12,6 +12,9 @@ from rotarray.linalg.dense import frobenius
 
 Downdating = Literal["gram-schmidt", "linpack", "csne"]
 
+REFRESH_WINDOWS = 8
+"""LINPACK's errors add up, so a sliding window is decomposed afresh once in this many lengths."""
+
 
 class Window:
     """Counts the rows, and stores them when the downdating method or a sliding window needs it."""
@@ -34,6 +37,12 @@ class Window:
         self.history = frobenius(start)
         stores = downdating == "csne" or (downdating == "linpack" and length is not None)
         self.rows = start if stores else None
+        self._dropped = 0
+
+    @property
+    def is_due_for_refresh(self) -> bool:
+        """Whether the next removal should decompose afresh. Never without a sliding window."""
+        return (self._dropped + 1) % (REFRESH_WINDOWS * self.length) == 0
 
     def add(self, row: Array) -> None:
         """Age the rows, and append one."""
@@ -46,5 +55,6 @@ class Window:
     def drop_oldest(self) -> None:
         """Forget the first row."""
         self.count -= 1
+        self._dropped += 1
         if self.rows is not None:
             self.rows = self.rows[1:]

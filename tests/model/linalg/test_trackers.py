@@ -101,6 +101,16 @@ def test_small_values_survive_the_removal_of_a_dominant_row(Tracker, downdating)
     np.testing.assert_allclose(values, [2, 1, 1e-6, 1e-9], rtol=1e-5)
 
 
+@both
+def test_a_linpack_window_sheds_the_rounding_errors_of_a_loud_past(Tracker):
+    rows = gaussian(np.random.default_rng(6), (90, 3), float)
+    rows[:10] *= 1e4
+    tracker = Tracker(rows[:10], 0.2, window=10, downdating="linpack")
+    for row in rows[10:]:
+        tracker.update(row)
+    assert_tracks(tracker, rows[-10:], 0.2)
+
+
 @double_types
 @both
 def test_forgetting_lets_the_rank_fall_through_underflow(Tracker, dtype):
