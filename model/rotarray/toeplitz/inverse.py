@@ -16,6 +16,9 @@ EXTRA_VECTORS = 6
 ITERATIONS_PER_BLOCK = 12
 # A residual that has stopped falling is accepted up to this many times the goal.
 STALL_ALLOWANCE = 100
+# A block that is wider than both of these takes longer than LAPACK's whole eigendecomposition.
+NARROW_BLOCK = 64
+WIDEST_SHARE = 1 / 32
 
 
 def _stable_sweep(
@@ -62,7 +65,7 @@ def eigenpairs_near_zero(
     generator = np.random.default_rng(0)
     block = np.empty((matrix.order, 0), matrix.row.dtype)
     width = count + max(EXTRA_VECTORS, count // 6)
-    while 2 * width < matrix.order:
+    while width < min(matrix.order / 2, max(NARROW_BLOCK, WIDEST_SHARE * matrix.order)):
         fresh = generator.standard_normal((matrix.order, width - block.shape[1]))
         block, converged = _iterate(
             matrix, inverse, np.hstack([block, inverse.times(fresh)]), count, reach
@@ -73,7 +76,7 @@ def eigenpairs_near_zero(
             return values, wanted @ rotation
         width *= 2  # The block ends inside a cluster.
 
-    # The search space would be the whole space.
+    # Here k is a fixed share of n, so O(n³) is O(k·n²).
     values, vectors = _eigh_by_magnitude(matrix.dense())
     return values[:count], vectors[:, :count].copy()
 

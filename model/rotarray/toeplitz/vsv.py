@@ -7,6 +7,8 @@ from numpy.typing import ArrayLike
 from scipy.linalg import lapack
 
 from rotarray.linalg.arguments import Array, as_right_hand_side, as_tolerance
+from rotarray.linalg.bounds import SubspaceBounds
+from rotarray.linalg.vsv import VSVResult
 from rotarray.toeplitz.inverse import ShiftedInverse, eigenpairs_near_zero, refined_solve
 from rotarray.toeplitz.matrix import Toeplitz
 
@@ -42,6 +44,16 @@ class ToeplitzVSV:
         """The n − rank eigenvalues within `tol`, by falling magnitude: the end of S's diagonal."""
         values: Array = self._values[: self._deficiency][::-1] * self._matrix.scale
         return values.astype(np.finfo(self._matrix.dtype).dtype)
+
+    @property
+    def null_space(self) -> Array:
+        """The vectors of `small_eigenvalues`, n × (n − rank), without forming V."""
+        return self._vectors[:, : self._deficiency][:, ::-1].astype(self._matrix.dtype)
+
+    @cached_property
+    def bounds(self) -> SubspaceBounds:
+        """Those of any VSV decomposition. O(n³) on first use."""
+        return VSVResult(self.rank, self.V, self.S).bounds
 
     @cached_property
     def V(self) -> Array:

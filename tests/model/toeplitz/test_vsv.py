@@ -4,6 +4,7 @@ import scipy.linalg
 
 from model.linalg.matrices import (
     assert_orthonormal,
+    assert_within_bounds,
     double,
     double_types,
     eps,
@@ -36,6 +37,10 @@ def check_against_eigh(row, tol):
     small = double(result.small_eigenvalues) / scale
     np.testing.assert_allclose(S[rank:, rank:], np.diag(small), rtol=0, atol=rounding)
     np.testing.assert_allclose(np.sort(small), values[~kept], rtol=0, atol=rounding)
+
+    null = double(result.null_space)
+    assert np.abs(T @ null - null * small).max(initial=0) <= rounding
+    assert_within_bounds(result, T, V[:, :rank], null)
 
     gap = np.abs(values[kept, np.newaxis] - values[~kept]).min(initial=np.abs(values).max() or 1)
     gap = min(gap, np.abs(values[kept]).min(initial=gap))
@@ -91,6 +96,12 @@ def test_a_tolerance_inside_a_cluster_widens_the_block():
     row = np.pad([1, 0.01], (0, 148))
     values = np.linalg.eigvalsh(scipy.linalg.toeplitz(row))
     assert check_against_eigh(row, values[1:3].mean())[0].rank == 148
+
+
+def test_a_large_deficiency_goes_to_lapack_at_once(monkeypatch):
+    monkeypatch.delattr(inverse, "_iterate")
+    result, _ = check_against_eigh(np.pad(paper.example_row(3), (0, 130)), paper.TOLERANCE)
+    assert 125 < result.rank < 180
 
 
 def test_eigenvalues_that_the_shift_would_blur_are_kept_and_inverted():
