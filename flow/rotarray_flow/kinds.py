@@ -14,6 +14,7 @@ from rotarray_flow.checks import Check, Request
 KINDS = {
     "surv": "rotarray_flow.tracker",
     "ulv": "rotarray_flow.tracker",
+    "toeplitz": "rotarray_flow.toeplitz",
 }
 
 

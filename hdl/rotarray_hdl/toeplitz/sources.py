@@ -1,13 +1,9 @@
-"""The Toeplitz array's generated files."""
+"""The Toeplitz array's Verilog."""
 
 from typing import Any
 
-import numpy as np
-
 from rotarray.schur.design import ToeplitzDesign
-from rotarray.schur.model import ToeplitzModel
 from rotarray.schur.plan import ToeplitzPlan
-from rotarray.schur.stimuli import corner_cases
 from rotarray_codegen.templates import render
 from rotarray_hdl.beats import lane_bits
 from rotarray_hdl.toeplitz import timing
@@ -15,8 +11,6 @@ from rotarray_hdl.units import fifo_files, inverse_root_files, inverse_root_late
 
 _MODULES = ("sequencer", "maker", "cell", "rotator", "clip")
 _BORROWED = ("pipe", "leading_zeros", "maker_normalise")
-_BENCH_CYCLES = 2500
-"""The bench takes as many matrices as fit, and two at least."""
 
 
 def rtl_files(design: ToeplitzDesign) -> dict[str, str]:
@@ -29,17 +23,13 @@ def rtl_files(design: ToeplitzDesign) -> dict[str, str]:
     return files | fifo_files(name) | inverse_root_files(name, context["unit"])
 
 
-def hdl_files(design: ToeplitzDesign) -> dict[str, str]:
-    """The Verilog in rtl/, and in tb/ a cocotb bench with the model's answers."""
-    return rtl_files(design) | {
-        "tb/test_array.py": render(__package__, "test_array.py.j2", **_context(design)),
-        "tb/array_vectors.txt": _vectors(design),
-    }
-
-
 def readme_section(design: ToeplitzDesign) -> str:
     """The part of the generated README that is about Verilog."""
-    return render(__package__, "readme.md.j2", **_context(design))
+    return render_for(design, "readme.md")
+
+
+def render_for(design: ToeplitzDesign, template: str) -> str:
+    return render(__package__, f"{template}.j2", **_context(design))
 
 
 def _context(design: ToeplitzDesign) -> dict[str, Any]:
@@ -76,21 +66,6 @@ def _context(design: ToeplitzDesign) -> dict[str, Any]:
         "cell_clocks": timing.CELL_CLOCKS,
         "rest_clocks": timing.REST_CLOCKS,
         "depth": timing.queue_depth(plan),
+        "latency": timing.latency(plan),
         "cycles": timing.cycles_per_matrix(plan),
     }
-
-
-def _vectors(design: ToeplitzDesign) -> str:
-    model = ToeplitzModel(design)
-    count = max(2, _BENCH_CYCLES // timing.cycles_per_matrix(model.plan))
-    first_rows, shifts = (words[:count] for words in corner_cases(model.plan))
-    codes = model.factor_codes(first_rows, shifts)
-    lines = []
-    for matrix, shift in enumerate(shifts):
-        lines.append([shift, *first_rows[matrix]])
-        rows = np.split(codes.rows[matrix], np.cumsum(range(design.order, 1, -1)))
-        heads = zip(
-            codes.signs[matrix], [0, *codes.reflection[matrix]], codes.flags[matrix], strict=True
-        )
-        lines += [[*head, *row] for head, row in zip(heads, rows, strict=True)]
-    return "".join(" ".join(map(str, line)) + "\n" for line in lines)

@@ -33,6 +33,11 @@ def cycles_per_matrix(plan: ToeplitzPlan) -> int:
     return loading + sum(max(loop_clocks(plan), clocks) for clocks in rows) + last
 
 
+def latency(plan: ToeplitzPlan) -> int:
+    """From the clock that takes a matrix's diagonal to the one that offers its last beat."""
+    return cycles_per_matrix(plan) + plan.cells + 1
+
+
 def queue_depth(plan: ToeplitzPlan) -> int:
     """The most beats that are on their way through the array at full speed."""
     way = plan.cells + CELL_CLOCKS + _QUEUE_CLOCKS

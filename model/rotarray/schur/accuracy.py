@@ -1,4 +1,4 @@
-"""Worst-case bounds on the array's errors, to first order. docs/toeplitz-array.md derives them."""
+"""The array's errors, and their worst case to first order, which docs/toeplitz-array.md derives."""
 
 import math
 from typing import NamedTuple
@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rotarray.schur.engine import Factors
 from rotarray.schur.plan import ToeplitzPlan
+from rotarray.toeplitz.schur import sweep
 
 Floats = NDArray[np.float64]
 
@@ -34,10 +36,34 @@ class _Step(NamedTuple):
     error: Floats
 
 
+def float_factors(first_rows: Floats, shifts: Floats) -> Factors:
+    """[matrix, lag] and [matrix] in double precision. Only a pivot of exactly 0 raises a flag."""
+    count, order = first_rows.shape
+    triangles, reflection = np.zeros((count, order, order)), np.zeros((count, order - 1))
+    signs = np.ones((count, order), np.int8)
+    for index, (row, shift) in enumerate(zip(first_rows, shifts, strict=True)):
+        result = sweep(row, float(shift), triangles[index])
+        signs[index, result.signs < 0], reflection[index] = -1, result.reflection
+    singular = np.diagonal(triangles, axis1=1, axis2=2) == 0
+    return Factors(triangles, signs, reflection, np.zeros_like(singular), singular)
+
+
+def shifted_rows(first_rows: Floats, shifts: Floats | float) -> Floats:
+    """The first rows of T + shift·I."""
+    return np.asarray(first_rows + np.multiply.outer(shifts, np.eye(first_rows.shape[-1])[0]))
+
+
+def residual(factors: Factors, rows: Floats) -> Floats:
+    """|RᵀDR − T| for the matrices with these first rows, which include their shifts."""
+    lags = np.arange(rows.shape[-1])
+    product = factors.R.mT @ (factors.signs[..., None] * factors.R)
+    return np.asarray(np.abs(product - rows[..., np.abs(lags[:, None] - lags)]))
+
+
 def error_bounds(plan: ToeplitzPlan, first_row: Floats, shift: float) -> ErrorBounds:
     """The bounds for a first row and a shift before quantisation, where no flag is raised."""
     scale = plan.design.full_scale
-    steps = _exact_steps(plan, np.r_[first_row[0] + shift, first_row[1:]] / scale)
+    steps = _exact_steps(plan, shifted_rows(first_row, shift) / scale)
     if not steps:
         return ErrorBounds(np.zeros(0), np.zeros((0, 0)))
     with np.errstate(over="ignore", invalid="ignore"):

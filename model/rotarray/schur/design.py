@@ -47,6 +47,7 @@ class ToeplitzDesign(DesignFile):
     order: Annotated[int, Field(ge=2, le=MAX_ORDER)]
     shift: float = 0.0
     full_scale: Level = 1.0
+    tolerance: Annotated[float, Field(ge=1e-9, le=1)] = 1e-4
     fixed: ToeplitzFixed = ToeplitzFixed()
     hdl: ToeplitzHdl = ToeplitzHdl()
 

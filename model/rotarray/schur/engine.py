@@ -54,7 +54,7 @@ class Factors:
         return np.asarray(self.overflow[..., -1] | self.singular[..., -1])
 
     def arrays(self) -> dict[str, NDArray[Any]]:
-        """The arrays by name, as `rotarray factor` stores them."""
+        """The arrays by name, as `rotarray track` stores them."""
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
 
