@@ -3,14 +3,17 @@
 import re
 import textwrap
 from functools import cache
+from importlib.resources import files
 
 import jinja2
 
 
 @cache
 def _environment(package: str) -> jinja2.Environment:
+    # What a whole back end shares is in the templates of its top package.
+    folders = [str(files(owner) / "templates") for owner in (package, package.split(".")[0])]
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(package, "templates"),
+        loader=jinja2.FileSystemLoader(folders),
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
