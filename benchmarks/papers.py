@@ -1,29 +1,33 @@
 """Repeat the papers' experiments: print the tables of docs/papers.md and draw its plots.
 
-Run: python benchmarks/papers.py [utv | surv] [--out FOLDER] [--quick]
+Run: python benchmarks/papers.py [utv | toeplitz | surv] [--images docs/images] [--share 0.1]
 """
 
 import argparse
 from pathlib import Path
 
 import matplotlib
-import papers_surv
-import papers_utv
 from threadpoolctl import threadpool_limits
+
+import papers_surv
+import papers_toeplitz
+import papers_utv
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("paper", nargs="?", choices=["utv", "surv"], help="default: both")
-    parser.add_argument("--out", type=Path, default=Path(__file__).parents[1] / "docs" / "images")
-    parser.add_argument("--quick", action="store_true", help="a tenth of the SURV trials")
-    arguments = parser.parse_args()
-    arguments.out.mkdir(parents=True, exist_ok=True)
+    parser.add_argument("paper", nargs="?", choices=["utv", "toeplitz", "surv"], help="or all")
+    parser.add_argument("--images", type=Path, default=Path("build/images"))
+    parser.add_argument("--share", type=float, default=1.0, help="of SURV's trials and steps")
+    options = parser.parse_args()
+    options.images.mkdir(parents=True, exist_ok=True)
     matplotlib.rcParams.update({"font.size": 8, "savefig.dpi": 90, "legend.frameon": False})
-    if arguments.paper != "surv":
-        papers_utv.run(arguments.out)
-    if arguments.paper != "utv":
-        papers_surv.run(arguments.out, divisor=10 if arguments.quick else 1)
+    if options.paper in (None, "utv"):
+        papers_utv.run(options.images)
+    if options.paper in (None, "toeplitz"):
+        papers_toeplitz.run(options.images)
+    if options.paper in (None, "surv"):
+        papers_surv.run(options.images, options.share)
 
 
 if __name__ == "__main__":

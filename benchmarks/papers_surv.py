@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
+from papers_tables import print_table, short
 from rotarray import URVTracker, subspace_distance, surv, urv
 from rotarray.scenes import DWELL, switching_scene
 
@@ -47,7 +48,10 @@ def factorisation_errors(found, rows):
 
 def slide(samples, tol, window, every=1) -> Iterator[tuple[int, np.ndarray, list[Estimate]]]:
     """Yield the time, the window's rows and the three estimates."""
-    signed, two_sided = surv(samples[:window], tol), URVTracker(samples[:window], tol, window=window)
+    signed, two_sided = (
+        surv(samples[:window], tol),
+        URVTracker(samples[:window], tol, window=window),
+    )
     for t in range(window, len(samples)):
         signed.update(samples[t])
         signed.downdate(samples[t - window])
@@ -58,15 +62,14 @@ def slide(samples, tol, window, every=1) -> Iterator[tuple[int, np.ndarray, list
 
 
 def figure_4(axes, trials):
-    print("\nFig. 4: median and largest factorisation error of", METHODS)
-    snrs = (0, 20, 100, 250)
+    snrs, table = (0, 20, 100, 250), []
     for position, snr_db in enumerate(snrs):
         errors = []
         for seed in range(trials):
             _, rows, tol = scene_with_unit_sources(WINDOW, snr_db, (2,), seed=seed)
             found = estimates(surv(rows, tol), urv(rows, tol), rows, tol)
             errors.append(factorisation_errors(found, rows))
-        print(snr_db, "dB", np.median(errors, axis=0), np.max(errors, axis=0), flush=True)
+        table.append([f"Fig. 4, {snr_db} dB", *np.max(errors, axis=0)])
         for index, column in enumerate(np.transpose(errors)):
             style = {"color": f"C{index}"}
             axes.boxplot(
@@ -75,10 +78,11 @@ def figure_4(axes, trials):
             )  # fmt: skip
     axes.set_xticks(4 * np.arange(len(snrs)) + 1, map(str, snrs))
     axes.set(yscale="log", xlabel="SNR, dB", ylabel="factorisation error", title="Fig. 4")
+    return table
 
 
 def figure_5(panels, steps):
-    print("\nFig. 5: largest factorisation error of", METHODS)
+    table = []
     cases = (("a", 10, (2,), WINDOW), ("b", 10, (2, 4), WINDOW), ("c", 250, (8, 16), 16))
     for axes, (letter, snr_db, sources, window) in zip(panels, cases, strict=True):
         _, samples, tol = scene_with_unit_sources(steps + window, snr_db, sources, window)
@@ -86,10 +90,11 @@ def figure_5(panels, steps):
         for t, rows, found in slide(samples, tol, window, every=97):
             times.append(t / 1000)
             errors.append(factorisation_errors(found, rows))
-        print(letter, np.max(errors, axis=0), flush=True)
+        table.append([f"Fig. 5({letter})", *np.max(errors, axis=0)])
         axes.semilogy(times, errors, linewidth=0.6, label=METHODS)
         axes.set(xlabel="thousand snapshots", title=f"Fig. 5({letter})")
-    panels[0].legend()
+    panels[0].legend(loc="lower center", ncols=3, columnspacing=0.8, handlelength=1)
+    return table
 
 
 def tracking_scores(snr_db, sources, steps):
@@ -111,10 +116,15 @@ def figures_6_and_7(grid, steps):
     snrs = (0, 5, 10, 15, 20, 30)
     labels = ("rank errors against the truth", "rank errors against the SVD", "subspace error")
     for panels, number, sources in zip(grid, (6, 7), ((2,), (2, 4)), strict=True):
-        print(f"\nFig. {number}: {', '.join(labels)}, each for", METHODS)
         scores = np.array([tracking_scores(snr_db, sources, steps) for snr_db in snrs])
-        for snr_db, score in zip(snrs, scores, strict=True):
-            print(snr_db, "dB", *score, flush=True)
+        print_table(
+            f"Fig. {number}, each cell for {' / '.join(METHODS)}",
+            ["SNR, dB", *labels],
+            [
+                [snr_db, *(" / ".join(map(short, cell)) for cell in score)]
+                for snr_db, score in zip(snrs, scores, strict=True)
+            ],
+        )
         for axes, label, curves in zip(panels, labels, scores.swapaxes(0, 1), strict=True):
             for method, marker, curve in zip(METHODS, "os.", curves.T, strict=True):
                 axes.plot(snrs, curve, marker=marker, fillstyle="none", label=method)
@@ -123,13 +133,12 @@ def figures_6_and_7(grid, steps):
     grid[0][0].legend()
 
 
-def run(out: Path, divisor: int) -> None:
-    np.set_printoptions(formatter={"float": "{:.3g}".format})
+def run(out: Path, share: float) -> None:
     figure = Figure(figsize=(9, 2.4), layout="constrained")
     panels = figure.subplots(1, 4, sharey=True)
-    figure_4(panels[0], 500 // divisor)
-    figure_5(panels[1:], 100_000 // divisor)
+    table = figure_4(panels[0], round(500 * share)) + figure_5(panels[1:], round(100_000 * share))
+    print_table("SURV: the largest factorisation error", ["", *METHODS], table)
     figure.savefig(out / "papers-surv-errors.png")
     figure = Figure(figsize=(9, 4.4), layout="constrained")
-    figures_6_and_7(figure.subplots(2, 3), 5000 // divisor)
+    figures_6_and_7(figure.subplots(2, 3), round(5000 * share))
     figure.savefig(out / "papers-surv-tracking.png")

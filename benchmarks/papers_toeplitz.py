@@ -1,9 +1,5 @@
-"""Luk and Qiao's examples: their figures beside ours, as the tables and plots of docs/toeplitz.md.
+"""The examples of Luk and Qiao's Toeplitz VSV paper. Run by papers.py."""
 
-Run: python benchmarks/toeplitz_paper.py [--images docs/images]
-"""
-
-import argparse
 import subprocess
 from pathlib import Path
 
@@ -11,6 +7,7 @@ import numpy as np
 import scipy.linalg
 from matplotlib.figure import Figure
 
+from papers_tables import beside, print_table, short
 from rotarray.toeplitz import paper, toeplitz_rdr, toeplitz_vsv
 from rotarray_codegen.folder import write_folder
 from rotarray_codegen.tools import find_tool, run_tool, scratch_folder
@@ -21,27 +18,11 @@ PRINTED = {
     "k": ("2", "5", "47"),
     "κ(T)": ("2.2e6", "1.2e6", "1.6e6"),
     "κ(S̄)": ("3.5e2", "9.5e2", "1.1e3"),
-    "Smallest eigenvalue's magnitude": ("3.51e-6", "9.43e-6", "plotted"),
+    "Smallest eigenvalue's magnitude": ("3.51e-6", "9.37e-6", "plotted"),
     "Frobenius norm of E": ("7.45e-12", "1.36e-1", "5.26e-2"),
     "Frobenius norm of triu(G)": ("1.19e-4", "7.46e-3", "3.97e-2"),
     "Subspace error ε": ("4.0e-9", "1.4e-2", "0.48"),
 }
-
-
-def short(value):
-    return (
-        str(value)
-        if isinstance(value, int)
-        else np.format_float_scientific(value, precision=2, unique=False, exp_digits=1).replace(
-            "+", ""
-        )
-    )
-
-
-def print_table(header, rows):
-    for cells in (header, ["---"] * len(header), *rows):
-        print("|", " | ".join(cells), "|")
-    print()
 
 
 def rank_examples(images):
@@ -71,14 +52,19 @@ def rank_examples(images):
         axes.set(title=f"Example {number}: k = {k}", xlabel="Eigenvalue, from the smallest")
     figure.axes[0].set_ylabel("Magnitude")
     figure.axes[0].legend()
-    figure.savefig(images / "toeplitz-eigenvalues.png", dpi=90)
+    figure.savefig(images / "toeplitz-eigenvalues.png")
     print_table(
+        "Toeplitz VSV, Examples 1 to 3",
         ["Paper / ours", "Example 1", "Example 2", "Example 3"],
         [
-            [name, *(f"{a} / {short(b)}" for a, b in zip(printed, ours, strict=True))]
+            [name, *beside(printed, ours, 3)]
             for (name, printed), *ours in zip(PRINTED.items(), *columns, strict=True)
         ],
     )
+
+
+def distance(signal, reference):
+    return np.linalg.norm(signal - reference) / np.linalg.norm(reference)
 
 
 def restoration_example(images):
@@ -88,17 +74,16 @@ def restoration_example(images):
     by_vsv = toeplitz_vsv(row, paper.TOLERANCE).solve(blurred)
     signals = {"Blurred and noisy": blurred, "Truncated SVD": by_svd, "Truncated VSV": by_vsv}
     figure = Figure(figsize=(10, 3), layout="constrained")
-    grid = figure.subplots(1, 3, sharey=True)
+    grid, errors = figure.subplots(1, 3, sharey=True), []
     for axes, (name, signal) in zip(grid, signals.items(), strict=True):
-        error = np.linalg.norm(signal - original) / np.linalg.norm(original)
-        print(f"Example 4, {name}: relative error {error:.6f}")
+        errors.append(distance(signal, original))
         axes.plot(original, color="grey", linewidth=0.8, label="Original")
         axes.plot(signal, linewidth=1.2)
         axes.set(title=name, xlabel="Sample")
     grid[0].legend()
-    figure.savefig(images / "toeplitz-restoration.png", dpi=90)
-    difference = np.linalg.norm(by_vsv - by_svd) / np.linalg.norm(by_svd)
-    print(f"Example 4, VSV against SVD: {difference:.1e}\n")
+    figure.savefig(images / "toeplitz-restoration.png")
+    print_table("Example 4", ["", *signals], [["Relative error", *errors]], digits=4)
+    print(f"\nVSV against SVD: {short(distance(by_vsv, by_svd))}")
 
 
 def generated_c_example():
@@ -113,12 +98,10 @@ def generated_c_example():
         printed = subprocess.check_output([Path(scratch, "restore")], input=text, text=True)
     exact = decomposition.solve(blurred)
     for name, signal in {
-        "generated C": np.array(printed.split(), float),
-        "input rounded to float32": decomposition.solve(blurred.astype(np.float32)),
+        "Generated C": np.array(printed.split(), float),
+        "Input rounded to float32": decomposition.solve(blurred.astype(np.float32)),
     }.items():
-        difference = np.linalg.norm(signal - exact) / np.linalg.norm(exact)
-        print(f"Example 4, {name} against float64: {difference:.1e}")
-    print()
+        print(f"{name} against float64: {short(distance(signal, exact))}")
 
 
 def three_digits(values):
@@ -139,17 +122,14 @@ def shift_examples():
         R = rounding(result.R)
         shifted = scipy.linalg.toeplitz(row) + result.shift * np.eye(len(row))
         error = np.abs(R.T * result.signs @ R - shifted).max()
-        label = f"{result.shift:.2g}" + " (automatic)" * (shift == "auto")
-        rows.append([name, label, printed, f"{np.abs(R).max():.3g}, {error:.2g}"])
-    print_table(["Matrix", "Shift", "Paper: largest entry of R, of the error", "Ours"], rows)
+        label = short(result.shift) + " (automatic)" * (shift == "auto")
+        rows.append([name, label, printed, f"{short(np.abs(R).max(), 3)}, {short(error)}"])
+    header = ["Matrix", "Shift", "Paper: largest entry of R, of the error", "Ours"]
+    print_table("Shifts", header, rows)
 
 
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--images", type=Path, default=Path("build/toeplitz"))
-    folder = parser.parse_args().images
-    folder.mkdir(parents=True, exist_ok=True)
-    rank_examples(folder)
-    restoration_example(folder)
+def run(images: Path) -> None:
+    rank_examples(images)
+    restoration_example(images)
     generated_c_example()
     shift_examples()
