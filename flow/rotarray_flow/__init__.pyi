@@ -2,8 +2,13 @@ from .costing import cost as cost
 from .demonstration import demo as demo
 from .engines import ENGINES as ENGINES
 from .engines import open_engine as open_engine
+from .exploration.job import explore as explore
+from .exploration.study import Study as Study
+from .exploration.targets import Targets as Targets
 from .generation import explain as explain
 from .generation import generate as generate
+from .proposal.job import init as init
+from .proposal.propose import Proposal as Proposal
 from .toolbox import doctor as doctor
 from .tracking import save_track as save_track
 from .tracking import track as track

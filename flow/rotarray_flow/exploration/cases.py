@@ -53,7 +53,7 @@ def prepare(stimulus: Stimulus, design: Design, advance: Callable[[int], None]) 
     if not is_clear.any():
         raise InputError(
             f"{stimulus.label}: every window has a singular value within 1 dB of the threshold, so "
-            "there is no rank to agree on. Move the threshold into a gap; `rotarray init` finds one."
+            "there is no rank to agree on. Move it into a gap; `rotarray init` finds one."
         )
     saved_at = np.arange((-stimulus.settling - 1) % every, stimulus.scored, every)
     is_judged = is_clear[saved_at] & (rank[saved_at] > 0) & (rank[saved_at] < design.channels)

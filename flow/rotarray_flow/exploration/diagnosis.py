@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import Any, NamedTuple
 
+from rotarray.design import Design
 from rotarray.plan import Plan
 from rotarray_flow.exploration.cases import Case
 from rotarray_flow.exploration.measure import Trial
@@ -17,6 +18,7 @@ from rotarray_flow.exploration.targets import Targets
 from rotarray_flow.sizing.prediction import predict_input_bits
 
 MOST_CHANGES = 3
+MANY_REFINEMENTS = 4
 
 
 class Suspect(NamedTuple):
@@ -48,7 +50,10 @@ class Diagnosis:
 def diagnose(finding: Finding, targets: Targets, cases: Sequence[Case]) -> Search[Diagnosis]:
     """Try each suspect's cure alone, then in twos and threes."""
     design = finding.widest.design
-    suspects = list(_suspects(finding, cases))
+    (exact,) = yield [Trial(design, targets, stops_early=False, is_float=True)]
+    shortfalls = targets.shortfalls(exact.quality)
+    suspects = list(_limits_of_the_method(design)) if shortfalls else []
+    suspects += _limits_of_the_words(finding, cases)
     for size in range(1, MOST_CHANGES + 1):
         groups, trials = [], []
         for group in combinations(suspects, size):
@@ -65,15 +70,27 @@ def diagnose(finding: Finding, targets: Targets, cases: Sequence[Case]) -> Searc
         if cures:
             return Diagnosis(cures[0][0], tuple(remedy for _, remedy in cures))
 
-    (exact,) = yield [Trial(design, targets, stops_early=False, is_float=True)]
-    if shortfalls := targets.shortfalls(exact.quality):
+    if shortfalls:
         cause = f"Width is not the limit: floating point gives {' and '.join(shortfalls)}."
     else:
         cause = "Floating point meets the targets, so the dynamic range is beyond 32-bit words."
     return Diagnosis(cause, ())
 
 
-def _suspects(finding: Finding, cases: Sequence[Case]) -> Iterator[Suspect]:
+def _limits_of_the_method(design: Design) -> Iterator[Suspect]:
+    if design.algorithm == "ulv":
+        cause = "ULV only estimates the smallest singular value, at any width."
+        yield Suspect(cause, {"algorithm": "surv"})
+        if Plan(design).refinements < MANY_REFINEMENTS:
+            yield Suspect(cause, {"refinements": MANY_REFINEMENTS})
+    else:
+        yield Suspect(
+            "SURV only comes near the SVD's answer, even in floating point.",
+            {"algorithm": "ulv", "window.kind": "exponential"},
+        )
+
+
+def _limits_of_the_words(finding: Finding, cases: Sequence[Case]) -> Iterator[Suspect]:
     design, hardest = finding.widest.design, cases[0]
     plan, fixed = Plan(design), design.fixed
     peak = max(case.stimulus.peak for case in cases)
@@ -114,13 +131,3 @@ def _suspects(finding: Finding, cases: Sequence[Case]) -> Iterator[Suspect]:
         yield Suspect("Truncation's errors all pull one way.", {"fixed.rounding": "half_up"})
     if fixed.rotator == "cordic":
         yield Suspect("CORDIC's stages add their own errors.", {"fixed.rotator": "multiplier"})
-    if design.algorithm == "ulv":
-        cause = "ULV only estimates the smallest singular value, at any width."
-        yield Suspect(cause, {"algorithm": "surv"})
-        if plan.refinements < 4:
-            yield Suspect(cause, {"refinements": 4})
-    else:
-        yield Suspect(
-            "SURV's subspace is only near the SVD's, at any width; ULV's is nearer.",
-            {"algorithm": "ulv", "window.kind": "exponential"},
-        )

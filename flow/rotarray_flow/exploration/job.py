@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 from rotarray.design import Design, load_design
 from rotarray.errors import InputError
@@ -17,7 +18,7 @@ from rotarray_flow.exploration.diagnosis import diagnose
 from rotarray_flow.exploration.inspection import inspect
 from rotarray_flow.exploration.measure import Trial
 from rotarray_flow.exploration.report import FILES, study_files
-from rotarray_flow.exploration.runner import Point, Runner, Search, together
+from rotarray_flow.exploration.runner import Runner, Search, together
 from rotarray_flow.exploration.search import search
 from rotarray_flow.exploration.space import Option, variants
 from rotarray_flow.exploration.study import Study
@@ -87,14 +88,14 @@ def explore(
 
 
 def _study(runner: Runner, designs: list[Design], targets: Targets, progress: Progress) -> Study:
-    searches = []
+    searches: list[Search[Any]] = []
     for design in designs:
         cases = runner.cases(design)
         _check_judged(cases, targets)
         hardest = max(cases, key=lambda case: case.dynamic_range_db)
         searches.append(search(design, targets, hardest))
-    findings = runner.run(together(searches))
-    given = runner.run(_measured(Trial(designs[0], targets, stops_early=False)))
+    as_given = _measured(Trial(designs[0], targets, stops_early=False))
+    given, *findings = runner.run(together([as_given, *searches]))
     met = [(cost_order(each.chosen.design), each) for each in findings if each.chosen]
     finding = min(met, key=lambda pair: pair[0])[1] if met else findings[0]
     shown = (finding.chosen or finding.widest).design
@@ -116,7 +117,7 @@ def _study(runner: Runner, designs: list[Design], targets: Targets, progress: Pr
     )
 
 
-def _measured(trial: Trial) -> Search[Point]:
+def _measured(trial: Trial) -> Search[Any]:
     (point,) = yield [trial]
     return point
 

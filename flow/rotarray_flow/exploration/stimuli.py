@@ -22,6 +22,7 @@ FEWEST_SCORED, MOST_SCORED = 20_000, 131_072
 """The default range of a run's scored snapshots."""
 
 SETTLING_LIFETIMES, SCORED_LIFETIMES = 2, 8
+SCORED_CYCLES = 2
 MOST_SAMPLES = 1 << 25
 """Snapshots × channels held in memory."""
 
@@ -90,26 +91,35 @@ def scene_stimuli(
     if not all(-40 <= snr <= 140 for snr in snr_db) or seed < 0:
         raise InputError("give each --snr from -40 to 140 dB, and a --seed of 0 or more.")
     design = designs[0]
-    settling, scored = _run_lengths(designs, snapshots)
+    dwell = max(_dwell(each, max(snr_db), has_directions) for each in designs)
+    settling, scored = _run_lengths(designs, snapshots, 2 * SCORED_CYCLES * dwell * design.bands)
     rounds = max(1, min(scored, MOST_SAMPLES // design.channels) // design.bands)
     colour = Plan(design).noise_shape
     stimuli = []
     for snr in sorted(set(snr_db), reverse=True):
         bands = [
-            _scene(design, rounds, snr, seed + band, has_directions) for band in range(design.bands)
+            _scene(design, rounds, dwell, snr, seed + band, has_directions) @ colour.T
+            for band in range(design.bands)
         ]
-        # In units of each band's own threshold, so that they can share one.
-        by_band = [scene.samples @ colour.T / scene.threshold for scene in bands]
-        samples = np.stack(by_band, axis=1).reshape(-1, design.channels)
+        samples = np.stack(bands, axis=1).reshape(-1, design.channels)
         gain = scenes.PEAK * design.full_scale / float(np.abs(samples.view(np.float64)).max())
         stimuli.append(Stimulus(f"{snr:g} dB SNR", gain * samples, gain, settling, scored))
     return stimuli
 
 
+def _dwell(design: Design, snr_db: float, has_directions: bool) -> int:
+    """Snapshots between switches: enough for a source that stops to fade from the window."""
+    power = 10 ** (snr_db / 10) * (design.channels if has_directions else 1)
+    windows = 1 if design.window.kind == "sliding" else max(1, math.log1p(power))
+    return max(scenes.DWELL, math.ceil(2 * windows * design.window.length))
+
+
 def _scene(
-    design: Design, snapshots: int, snr_db: float, seed: int, has_directions: bool
-) -> scenes.Scene:
+    design: Design, snapshots: int, dwell: int, snr_db: float, seed: int, has_directions: bool
+) -> NDArray[Any]:
+    """Few and many sources in turn, in units of the threshold."""
     most = min(4, design.channels // 2)
+    counts = (most // 2, most)
     common: dict[str, Any] = {
         "channels": design.channels,
         "window": design.window.length,
@@ -117,14 +127,23 @@ def _scene(
         "seed": seed,
     }
     if has_directions:
-        directions = [angles[:most] for angles in scenes.DIRECTIONS]
-        return scenes.direction_scene(snapshots, directions=directions, **common)
-    return scenes.switching_scene(
-        snapshots, is_complex=design.complex, sources=(most // 2, most), **common
-    )
+        few, many = (
+            scenes.direction_scene(snapshots, directions=[angles[:count]], **common)
+            for angles, count in zip(scenes.DIRECTIONS, counts, strict=True)
+        )
+    else:
+        # One seed gives both the same mixing matrix.
+        few, many = (
+            scenes.switching_scene(snapshots, is_complex=design.complex, sources=[count], **common)
+            for count in counts
+        )
+    has_many = np.arange(snapshots)[:, None] // dwell % 2 == 1
+    return np.where(has_many, many.samples / many.threshold, few.samples / few.threshold)
 
 
-def _run_lengths(designs: Sequence[Design], snapshots: int | None) -> tuple[int, int]:
+def _run_lengths(
+    designs: Sequence[Design], snapshots: int | None, fewest: int = 0
+) -> tuple[int, int]:
     """Snapshots to settle and to score, for whichever design keeps its errors longest."""
     plans = [Plan(design) for design in designs]
     if snapshots is None and any(plan.is_sliding and not plan.period for plan in plans):
@@ -136,7 +155,7 @@ def _run_lengths(designs: Sequence[Design], snapshots: int | None) -> tuple[int,
     if snapshots is not None and snapshots < 1:
         raise InputError(f"--snapshots is {snapshots}. Give 1 or more.")
     lifetime = max(error_lifetime(plan) for plan in plans) * designs[0].bands
-    scored = max(snapshots or FEWEST_SCORED, SCORED_LIFETIMES * lifetime)
+    scored = max(snapshots or FEWEST_SCORED, SCORED_LIFETIMES * lifetime, fewest)
     if scored > LONGEST_RUN:
         raise InputError(
             f"each point would run for {scored:,} snapshots, and the limit is {LONGEST_RUN:,}. "

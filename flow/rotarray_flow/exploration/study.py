@@ -11,7 +11,7 @@ from rotarray_flow.exploration.diagnosis import Diagnosis
 from rotarray_flow.exploration.inspection import Inspection
 from rotarray_flow.exploration.runner import Point
 from rotarray_flow.exploration.search import Finding
-from rotarray_flow.exploration.space import widths_of
+from rotarray_flow.exploration.space import describe, widths_of
 from rotarray_flow.exploration.targets import Targets
 from rotarray_flow.sizing.shares import percent
 
@@ -51,11 +51,18 @@ class Study:
             return self._failure(self.diagnosis)
         point = self.finding.chosen or self.finding.widest
         widths, quality = widths_of(point.design), point.quality
+        options = f"With {describe(point.design)}, a" if len(self.findings) > 1 else "A"
+        error, least = quality.subspace_error, self.finding.widest.quality.subspace_error
+        subspace = (
+            f" The subspace error is {error:.2g}; the widest words give {least:.2g}."
+            if error and least
+            else ""
+        )
         return (
-            f"A factor of {widths.factor} bits, a basis of {widths.basis} and coefficients of "
+            f"{options} factor of {widths.factor} bits, a basis of {widths.basis} and coefficients of "
             f"{widths.coefficient} meet the targets: the rank is the SVD's on "
             f"{percent(quality.agreement)} of the clear snapshots and "
-            f"{percent(quality.agreement_all)} of all."
+            f"{percent(quality.agreement_all)} of all.{subspace}"
         )
 
     def _failure(self, diagnosis: Diagnosis) -> str:
@@ -66,7 +73,8 @@ class Study:
             for remedy in diagnosis.remedies
         )
         cure = (
-            f"These changes were measured to meet the targets: {cures}."
+            f"Make one of these changes, which met the targets at that width, and explore "
+            f"again: {cures}."
             if cures
             else "No change of options helped: relax the targets to those figures, or move the "
             "threshold into a wider gap."

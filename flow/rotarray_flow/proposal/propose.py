@@ -15,11 +15,10 @@ from rotarray.model import Model
 from rotarray.progress import Progress, silent
 from rotarray.quality import Agreement, Oracle
 from rotarray.recordings import Recording, as_recording
-from rotarray.scenes import noise_threshold
 from rotarray_flow.proposal import thresholds
 from rotarray_flow.proposal.spectrum import Gap, Spectrum, decibels, spectrum_of
 from rotarray_flow.sizing.excerpts import Levels, representative, scan
-from rotarray_flow.sizing.prediction import predict_widths
+from rotarray_flow.sizing.prediction import predict_input_bits, predict_widths
 from rotarray_flow.sizing.shares import percent
 
 WindowKind = Literal["sliding", "exponential"]
@@ -27,6 +26,7 @@ WindowKind = Literal["sliding", "exponential"]
 FEWEST_SNAPSHOTS = 8
 TRIAL_SNAPSHOTS = 8192
 TRIAL_AGREEMENT = 0.99
+WIDE_INPUT = 24
 SPARE_BITS = 3
 """Over the prediction, since the next recording will differ."""
 
@@ -61,13 +61,13 @@ class Proposal:
     def verdict(self) -> str:
         design, ranks = self.design, self.spectrum.ranks(self.design.threshold)
         spread = f"{ranks.min()} to {ranks.max()}, median " * bool(ranks.min() < ranks.max())
-        gap = f"a gap of {self.gap.width_db:.0f} dB" if self.gap else "no clear gap"
+        gap = f"in a gap of {self.gap.width_db:.0f} dB" if self.gap else "with no clear gap"
         clear = self.agreement.clear
         of_clear = "" if math.isnan(clear) else f"{percent(clear)} of the clear snapshots and "
         return (
             f"{design.channels} {'complex' if design.complex else 'real'} channels, with noise of "
             f"{self.noise_level:.3g} rms and {self.dynamic_range_db:.0f} dB of range.\n"
-            f"The threshold {design.threshold:g} lies in {gap}; the rank is "
+            f"The threshold is {design.threshold:g}, {gap}; the rank is "
             f"{spread}{self.median_rank}.\n"
             f"{design.algorithm.upper()}, {design.window.kind} window of {design.window.length}, "
             f"{design.fixed.word_bits}-bit words: the SVD's rank on {of_clear}"
@@ -131,9 +131,10 @@ def propose_design(
         choice = thresholds.above_known_noise(spectrum, known)
         draft = draft.changed({"noise": _noise_table(known.shape)})
     else:
-        choice = thresholds.from_spectrum(spectrum, _rounding_noise(draft, 24))
+        choice = thresholds.from_spectrum(spectrum, _finest_noise(draft))
     draft = draft.changed({"threshold": float(f"{choice.threshold:.3g}")})
-    draft = draft.changed({"fixed.input_bits": _input_bits(draft)})
+    if predict_input_bits(draft) > draft.fixed.input_bits:
+        draft = draft.changed({"fixed.input_bits": WIDE_INPUT})
     range_db = max(float(decibels(spectrum.values.max() / draft.threshold)), 0.0)
 
     progress("Trying the design", 0, 0)
@@ -176,15 +177,10 @@ def _full_scale(levels: Levels) -> float:
     return 2.0 ** math.ceil(math.log2(max(-levels.lowest, levels.highest / (1 - 2.0**-15))))
 
 
-def _rounding_noise(design: Design, input_bits: int) -> float:
-    step = design.full_scale * 2.0 ** (1 - input_bits)
+def _finest_noise(design: Design) -> float:
+    """That of rounding to the widest input that is proposed."""
+    step = design.full_scale * 2.0 ** (1 - WIDE_INPUT)
     return step * math.sqrt((2 if design.complex else 1) / 12)
-
-
-def _input_bits(design: Design) -> int:
-    """16, unless the input's rounding would come within 12 dB of the threshold."""
-    rounding = noise_threshold(_rounding_noise(design, 16), design.channels, design.window.length)
-    return 16 if 4 * rounding < design.threshold else 24
 
 
 def _known_noise(

@@ -90,8 +90,9 @@ def from_spectrum(spectrum: Spectrum, least_noise: float) -> Choice:
     floor = noise_threshold(level, spectrum.channels, spectrum.length)
     notes = []
     if spectrum.null_directions and not spectrum.is_noiseless:
+        live = spectrum.values.shape[1] - spectrum.null_directions
         notes.append(
-            f"Only {spectrum.values.shape[1] - spectrum.null_directions} directions carry anything: "
+            f"Only {live} directions carry anything: "
             "a channel is dead, or made from others. The noise was estimated from the rest."
         )
     gaps = spectrum.wide_gaps(floor)

@@ -4,10 +4,14 @@ docs/word-lengths.md derives the formulas. Levels are in units of full scale.
 """
 
 import math
+from statistics import NormalDist
 from typing import NamedTuple
 
 from rotarray.design import Design
 from rotarray.plan import Plan
+from rotarray_flow.levels import input_floor
+
+_FEWEST_MISSES, _MOST_MISSES = 1e-5, 0.5
 
 
 class Widths(NamedTuple):
@@ -27,17 +31,33 @@ def error_lifetime(plan: Plan) -> int:
 
 
 def predict_widths(design: Design, dynamic_range_db: float, agreement: float = 0.99) -> Widths:
+    """The range runs from the threshold up to the largest singular value."""
     plan = Plan(design)
-    ratio = max(dynamic_range_db, 0.0) / (20 * math.log10(2))
-    growth = math.log2(error_lifetime(plan) * plan.channels) / 2
+    ratio = 10 ** (max(dynamic_range_db, 0.0) / 20)
+    misses = min(max(1 - agreement, _FEWEST_MISSES), _MOST_MISSES)
+    deviations = NormalDist().inv_cdf(1 - misses / 2)
+    lifetime, entries = error_lifetime(plan), plan.parts * plan.channels
+    growth = deviations * math.sqrt(entries * lifetime / 12)
+    if plan.is_sliding:
+        # A downdate subtracts squares, so it leaves an error multiplied by what it removes.
+        factor = growth * ratio
+        basis = coefficient = growth * ratio**2
+    else:
+        # Errors that repeat add up in proportion to their count: truncation's, and the gain of a
+        # rotation whose cosine rounds to 1.
+        factor = growth if plan.rounds else lifetime * math.sqrt(entries)
+        basis = growth * ratio
+        coefficient = 2 * math.hypot(lifetime, ratio)
     threshold = design.threshold * plan.threshold_gain
-    factor = plan.factor.integer - math.log2(threshold) + growth + ratio * plan.is_sliding
-    unit = 2 + growth + ratio * (1 + plan.is_sliding)
-    return Widths(math.ceil(factor), math.ceil(unit), math.ceil(unit))
+    return Widths(
+        plan.factor.integer + math.ceil(math.log2(factor / threshold)),
+        plan.basis.integer + math.ceil(math.log2(basis)),
+        plan.coefficient.integer + math.ceil(math.log2(coefficient)),
+    )
 
 
 def predict_input_bits(design: Design) -> int:
     """The width at which the input's rounding noise stays 12 dB under the threshold."""
-    unit_noise = math.sqrt((2 if design.complex else 1) / 12)
-    reach = unit_noise * (math.sqrt(design.window.length) + math.sqrt(design.channels))
-    return 1 + math.ceil(math.log2(4 * reach * design.full_scale / design.threshold))
+    plan = Plan(design)
+    excess = 4 * input_floor(plan) * design.full_scale / design.threshold
+    return plan.input.bits + math.ceil(math.log2(excess))

@@ -83,6 +83,8 @@ def command(
             study = explore(
                 design, recording or None, targets=Targets(**targets), **options, **shared
             )
+            if study.reused:
+                output.message(f"Resumed: {study.reused} points came from an earlier run.")
         else:
             # Another kind's `explore` returns an object with `verdict`, `notes`, `design` (None
             # if there is none) and `summary()`.
