@@ -6,18 +6,21 @@ import zipfile
 from collections.abc import Iterable
 from contextlib import ExitStack
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rotarray.files import atomic_path
-from rotarray.trace import Trace
 
 TRACE_FORMAT = 1
 
 
-def write_traces(path: Path, traces: Iterable[Trace]) -> None:
+class NamedArrays(Protocol):
+    def arrays(self) -> dict[str, NDArray[Any]]: ...
+
+
+def write_traces(path: Path, traces: Iterable[NamedArrays]) -> None:
     """Store consecutive traces as `numpy.savez` would store their join, with `format` added."""
     with atomic_path(path) as scratch, ExitStack() as stack:
         spools: dict[str, _Spool] = {}

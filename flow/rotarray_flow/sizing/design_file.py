@@ -4,12 +4,12 @@ import json
 import textwrap
 from collections.abc import Mapping, Sequence
 
-from rotarray.design import Design
+from rotarray.design.schema import DesignFile
 
 _COMMENT_COLUMN = 26
 
 
-def commented_design(design: Design, header: Sequence[str], comments: Mapping[str, str]) -> str:
+def commented_design(design: DesignFile, header: Sequence[str], comments: Mapping[str, str]) -> str:
     """TOML that loads as `design`. `comments` has dotted keys, such as `window.length`."""
     lines = [line for text in header for line in _comment_lines(text)]
     keys = design.model_dump(exclude_none=True)

@@ -10,7 +10,7 @@ import numpy as np
 import tomli_w
 from numpy.typing import NDArray
 
-from rotarray.design.schema import Design
+from rotarray.design.schema import Design, DesignFile
 from rotarray.errors import InputError
 
 MAX_FILE_BYTES = 1 << 20
@@ -25,7 +25,7 @@ def load_design(path: str | os.PathLike[str]) -> Design:
         raise InputError(f"{path}: {error}") from None
 
 
-def design_text(design: Design) -> str:
+def design_text(design: DesignFile) -> str:
     """A design file that stands alone and loads as `design`."""
     return tomli_w.dumps(design.to_dict())
 

@@ -31,8 +31,20 @@ def command(
     every
         Save the basis and factor after every this many snapshots; by default after the last.
     """
+    from rotarray.design import Design
+    from rotarray_flow.kinds import job, load_any_design
     from rotarray_flow.tracking import save_track
 
+    if not isinstance(loaded := load_any_design(design), Design):
+        # Another kind's `track` returns a dataclass that describes itself.
+        track = job(loaded, "track")
+        if every is not None:
+            output.message("warning: --every applies to trackers only")
+        with output.progress() as progress:
+            found = track(loaded, recording, out, engine=engine, reading=reading, progress=progress)
+        figures = {"engine": engine, **asdict(found), "out": out}
+        output.result(figures, f"{found}\nWrote {out}", as_json=json)
+        return
     with output.progress() as progress:
         summary = save_track(
             design, recording, out, engine=engine, every=every, reading=reading, progress=progress
