@@ -1,7 +1,6 @@
 """The bits that a kernel and a shift need, for `rotarray explore`."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -20,7 +19,7 @@ from rotarray_flow.toeplitz.first_rows import blocks, open_first_rows
 from rotarray_flow.toeplitz.sizing import WORD_BITS, Sizing, Trial, run_trial, size_words
 
 _SHIFT_DECADES = 5
-"""Other shifts are 0, and this many powers of ten up to the largest entry."""
+"""Other shifts are 0, and this many powers of ten up to the largest entry or half of full scale."""
 
 
 @dataclass(frozen=True)
@@ -119,11 +118,9 @@ def _largest_entry(design: ToeplitzDesign, first_rows: Recording) -> float:
     return largest
 
 
-def _other_shifts(design: ToeplitzDesign, largest: float) -> Iterator[float]:
-    top = math.floor(math.log10(min(largest, design.full_scale)))
-    yield 0.0
-    for decade in range(_SHIFT_DECADES):
-        yield min(float(f"1e{top - decade}"), design.full_scale)
+def _other_shifts(design: ToeplitzDesign, largest: float) -> list[float]:
+    top = math.floor(math.log10(min(largest, design.full_scale / 2)))
+    return [0.0, *(float(f"1e{top - decade}") for decade in range(_SHIFT_DECADES))]
 
 
 def _needs(sizing: Sizing) -> dict[str, float | None]:

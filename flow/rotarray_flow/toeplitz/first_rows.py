@@ -31,7 +31,7 @@ def open_first_rows(source: Source, reading: ReadOptions | None, order: int) -> 
         return padded
     cure = ", or say --channels-in rows if each column is one" * (table.samples == order)
     raise InputError(
-        f"{table.name} is {table.samples:,} × {table.channels:,}, but the design's order is {order}. "
+        f"{table.name} is {table.samples:,} × {table.channels:,}, but the order is {order}. "
         f"Give one kernel of at most {order} entries, or a first row of {order} in each line{cure}."
     )
 

@@ -85,7 +85,7 @@ def _flags(design: ToeplitzDesign, recorded: Recording, request: Request) -> str
     if len(flagged):
         raise CheckError(
             f"{len(flagged):,} of {recorded.samples:,} recorded matrices raise a flag, the first "
-            f"being matrix {flagged[0]}. `rotarray explore` finds the words, or the shift, they need."
+            f"being matrix {flagged[0]}. `rotarray explore` finds the words or shift they need."
         )
     return f"none raised by {recorded.samples:,} recorded matrices"
 

@@ -35,7 +35,7 @@ def cycles_per_matrix(plan: ToeplitzPlan) -> int:
 
 def latency(plan: ToeplitzPlan) -> int:
     """From the clock that takes a matrix's diagonal to the one that offers its last beat."""
-    return cycles_per_matrix(plan) + plan.cells + 1
+    return cycles_per_matrix(plan) + plan.cells + 2
 
 
 def queue_depth(plan: ToeplitzPlan) -> int:
