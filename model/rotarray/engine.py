@@ -124,13 +124,14 @@ class Engine(ABC):
         """Track [snapshot, channel, part] with `_stored_threshold`; there may be no snapshots."""
 
     def _checked(self, snapshots: ArrayLike) -> NDArray[Any]:
-        array = np.asarray(getattr(snapshots, "get_val", lambda: snapshots)())
         channels = self.design.channels
+        cure = f"Give numbers, one row of {channels} channels for each snapshot."
+        try:
+            array = np.asarray(getattr(snapshots, "get_val", lambda: snapshots)())
+        except ValueError:
+            raise InputError(f"the snapshots differ in length. {cure}") from None
         if array.ndim != 2 or array.shape[1] != channels or array.dtype.kind not in "biufc":
-            raise InputError(
-                f"the snapshots are {array.dtype} of shape {array.shape}. "
-                f"Give numbers, one row of {channels} channels for each snapshot."
-            )
+            raise InputError(f"the snapshots are {array.dtype} of shape {array.shape}. {cure}")
         if np.iscomplexobj(array) and not self.design.complex:
             raise InputError("the snapshots are complex. Set complex = true in the design.")
         if not np.isfinite(array).all():

@@ -88,7 +88,9 @@ class _Rounding:
         if float_type is None:
             relative, absolute = max(plan.basis.lsb, plan.coefficient.lsb), plan.factor.lsb
         else:
-            relative, absolute = 2 * float(np.finfo(float_type).eps), 0.0
+            limits = np.finfo(float_type)
+            # Forgetting takes silence down to numbers whose squares underflow.
+            relative, absolute = 2 * float(limits.eps), math.sqrt(limits.tiny / limits.eps)
         roundings = plan.rotations_per_entry * plan.channels * plan.parts
         is_biased = float_type is None and not plan.rounds
         count = SPREAD * math.sqrt(roundings) + is_biased * roundings / 2
