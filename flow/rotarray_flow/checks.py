@@ -35,7 +35,8 @@ class Check:
     """One line of a verdict."""
 
     name: str
-    status: Literal["passed", "failed", "skipped"]
+    status: Literal["passed", "failed", "skipped", "noted"]
+    """A figure that was held to no limit is only noted."""
     detail: str
     figures: Mapping[str, float] = field(default_factory=dict)
     """What was measured, for programs to read."""
@@ -49,7 +50,7 @@ def attempt(name: str, check: Callable[[], str]) -> Check:
         return Check(name, "failed", str(error))
 
 
-def source_files(source: Source | None) -> list[Path]:
+def source_files(source: object) -> list[Path]:
     """The files that a source names; none if it is in memory or already open."""
     items = source if isinstance(source, list | tuple) else [source]
     return [Path(item) for item in items if isinstance(item, str | os.PathLike)]

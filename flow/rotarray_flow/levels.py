@@ -31,7 +31,7 @@ class LevelMeter:
         self._peak = max(self._peak, float(np.abs(parts).max()))
         with np.errstate(over="ignore"):
             scaled = parts / plan.design.full_scale
-        clipped = plan.input.quantise(scaled)[1].any(axis=1)
+        clipped = np.asarray(plan.input.quantise(scaled)[1].any(axis=1))
         self._energy += float(np.square(np.clip(scaled, -1, 1)).sum())
         self._clipped.add(clipped, self._snapshots)
         self._overflowed.add(trace.overflow & ~clipped, self._snapshots)

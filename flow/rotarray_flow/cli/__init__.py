@@ -1,7 +1,11 @@
 """The `rotarray` command: finds the subcommands and turns errors into exit statuses."""
 
+import atexit
+import gc
 import importlib
+import io
 import pkgutil
+import signal
 import sys
 import warnings
 from collections.abc import Sequence
@@ -28,6 +32,7 @@ def _application(arguments: Sequence[str]) -> App:
         version=_version,
         default_parameter=Parameter(negative=()),
         result_action="return_value",
+        suppress_keyboard_interrupt=False,
     )
     names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
     for name in [name for name in names if name in arguments[:1]] or names:
@@ -37,7 +42,9 @@ def _application(arguments: Sequence[str]) -> App:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command. Returns 0 when done, 1 when a check failed, 2 on bad input."""
-    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments is None:
+        arguments = sys.argv[1:]
+        _set_up_process()
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: output.message(f"warning: {message}")
@@ -52,6 +59,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return _fail("interrupted; earlier outputs are unchanged", INTERRUPTED, arguments)
     return int(status or 0)
+
+
+def _set_up_process() -> None:
+    # Imports make many objects and little garbage; collecting it is a fifth of a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    # A polite kill cleans up as Ctrl-C does.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
 
 
 def _fail(reason: str, status: int, arguments: Sequence[str]) -> int:

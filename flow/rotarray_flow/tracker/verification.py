@@ -110,7 +110,7 @@ def _agreement(design: Design, run: Run, request: Request) -> Check:
             RotarrayWarning,
             stacklevel=2,
         )
-    return Check(name, "passed", detail, figures)
+    return Check(name, "noted" if request.agreement is None else "passed", detail, figures)
 
 
 def _percent(share: float) -> str:
