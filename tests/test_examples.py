@@ -11,6 +11,7 @@ PRINTS = {
     "deconvolution": r"blurred: error 0\.[1-9].*truncated VSV: error 0\.0",
     "interferer": r"interferers: 1\nbefore: [45]\d\.\d%.*after: 0\.0%",
     "microphone_array": r"0\.9 s: 40 degrees\n.*1\.9 s: -130 degrees",
+    "word_length_study": r"rank is 1 to 2.*meet the targets.*never saw: (99|100)\.",
 }
 
 

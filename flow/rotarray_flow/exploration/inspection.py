@@ -60,8 +60,8 @@ def inspect(
 ) -> Inspection:
     """Run the design and look at its state after every snapshot. `edges` are the sweeps'."""
     plan = Plan(design)
-    # The first rotation of a run has a cosine or a sine of 1.
-    peaks = {"input": 0.0, "factor": 0.0, "basis": 0.0, "coefficient": 1.0}
+    # A run starts with the identity for a basis, and with a rotation by a right angle or none.
+    peaks = {"input": 0.0, "factor": 0.0, "basis": 1.0, "coefficient": 1.0}
     ranks, drift_at, drift = [], [], []
     for case in cases:
         stimulus = case.stimulus

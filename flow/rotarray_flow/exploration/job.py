@@ -1,6 +1,6 @@
 """A whole study, from a design and a recording to the files in a folder."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ from rotarray_flow.exploration.costs import cost_order
 from rotarray_flow.exploration.diagnosis import diagnose
 from rotarray_flow.exploration.inspection import inspect
 from rotarray_flow.exploration.measure import Trial
+from rotarray_flow.exploration.notes import notes_on
 from rotarray_flow.exploration.report import FILES, study_files
 from rotarray_flow.exploration.runner import Runner, Search, together
 from rotarray_flow.exploration.search import search
@@ -26,9 +27,6 @@ from rotarray_flow.exploration.targets import Targets
 from rotarray_flow.exploration.workers import open_workers
 
 DEFAULT_SNR_DB = (10.0, 20.0, 30.0)
-ORACLE_RANGE_DB = 130
-FEWEST_ALLOWED_MISSES = 50
-FEWEST_WINDOWS = 50
 
 
 def explore(
@@ -103,6 +101,7 @@ def _study(runner: Runner, designs: list[Design], targets: Targets, progress: Pr
     points = tuple(runner.points.values())
     diagnosis = None if met else runner.run(diagnose(finding, targets, cases))
     edges = {word: sweep.edge for word, sweep in finding.sweeps.items()}
+    inspection = inspect(shown, cases, edges, progress)
     return Study(
         targets=targets,
         given=given,
@@ -111,8 +110,8 @@ def _study(runner: Runner, designs: list[Design], targets: Targets, progress: Pr
         diagnosis=diagnosis,
         points=points,
         cases=tuple(cases),
-        inspection=inspect(shown, cases, edges, progress),
-        notes=tuple(dict.fromkeys(note for case in cases for note in _notes(shown, case, targets))),
+        inspection=inspection,
+        notes=notes_on(shown, cases, targets, inspection),
         reused=runner.reused,
     )
 
@@ -123,42 +122,8 @@ def _measured(trial: Trial) -> Search[Any]:
 
 
 def _check_judged(cases: Sequence[Case], targets: Targets) -> None:
-    has_errors = targets.subspace_error is not None or targets.direction_error is not None
-    if has_errors and not any(len(case.judged_at) for case in cases):
+    if targets.judge_the_basis and not any(len(case.judged_at) for case in cases):
         raise InputError(
             "the SVD's rank is nearly always 0 or full, so there is no subspace to judge. "
             "Move the threshold between signal and noise; `rotarray init` finds such a one."
         )
-
-
-def _notes(design: Design, case: Case, targets: Targets) -> Iterator[str]:
-    stimulus = case.stimulus
-    if stimulus.peak > design.full_scale:
-        yield (
-            f"The input clips: it peaks at {stimulus.peak:.3g}, and full scale is "
-            f"{design.full_scale:g}. Raise full_scale."
-        )
-    if stimulus.left_out:
-        yield (
-            f"The study ran on {len(stimulus.samples):,} of the recording's snapshots, in evenly "
-            f"spaced pieces with the loudest among them, and left out {stimulus.left_out:,}. "
-            "--snapshots takes more."
-        )
-    if len(stimulus.samples) < FEWEST_WINDOWS * design.window.length * design.bands:
-        yield (
-            f"There are only {len(stimulus.samples):,} different snapshots. Repeating them shows "
-            "drift but adds no variety: confirm the design on a longer recording."
-        )
-    has_errors = targets.subspace_error is not None or targets.direction_error is not None
-    if case.rank.min() == case.rank.max() and not has_errors:
-        yield (
-            f"The SVD's rank is {case.rank[0]} throughout, which even very narrow words can match. "
-            "Add --subspace-error, or use data in which sources come and go."
-        )
-    if (1 - targets.agreement) * case.is_clear.sum() < FEWEST_ALLOWED_MISSES:
-        yield (
-            f"The target allows fewer than {FEWEST_ALLOWED_MISSES} wrong ranks in the run, so "
-            "chance has a say. Raise --snapshots."
-        )
-    if case.dynamic_range_db > ORACLE_RANGE_DB:
-        yield f"The reference itself is doubtful beyond {ORACLE_RANGE_DB} dB of dynamic range."

@@ -71,7 +71,9 @@ def _measure_case(trial: Trial, case: Case) -> Quality:
             trace.at - stimulus.settling, case.judged_at, return_indices=True
         )
         if len(judged):
-            states = (trace.basis[saved], case.vectors[judged], case.rank[case.judged_at[judged]])
+            # Narrow words leave the basis short of orthonormal; the errors are its span's.
+            spans = np.linalg.qr(trace.basis[saved]).Q
+            states = (spans, case.vectors[judged], case.rank[case.judged_at[judged]])
             subspace += subspace_errors(*states).tolist()
             if targets.direction_error is not None:
                 direction += _direction_errors(trial, *states).tolist()

@@ -140,9 +140,11 @@ class Runner:
         if key not in self._results and self._folder:
             try:
                 stored = json.loads((self._folder / f"{key}.json").read_bytes())
-                self._results[key] = [Quality(**quality) for quality in stored["qualities"]]
+                qualities = [Quality(**quality) for quality in stored["qualities"]]
+                Quality.worst(qualities)
             except (OSError, ValueError, KeyError, TypeError):
                 return False  # Absent or damaged: it is measured again.
+            self._results[key] = qualities
             self.reused += 1
         return key in self._results
 

@@ -51,7 +51,7 @@ class Study:
             return self._failure(self.diagnosis)
         point = self.finding.chosen or self.finding.widest
         widths, quality = widths_of(point.design), point.quality
-        options = f"With {describe(point.design)}, a" if len(self.findings) > 1 else "A"
+        opening = f"With {describe(point.design)}, a" if len(self.findings) > 1 else "A"
         error, least = quality.subspace_error, self.finding.widest.quality.subspace_error
         subspace = (
             f" The subspace error is {error:.2g}; the widest words give {least:.2g}."
@@ -59,8 +59,8 @@ class Study:
             else ""
         )
         return (
-            f"{options} factor of {widths.factor} bits, a basis of {widths.basis} and coefficients of "
-            f"{widths.coefficient} meet the targets: the rank is the SVD's on "
+            f"{opening} factor of {widths.factor} bits, a basis of {widths.basis} and "
+            f"coefficients of {widths.coefficient} meet the targets: the rank is the SVD's on "
             f"{percent(quality.agreement)} of the clear snapshots and "
             f"{percent(quality.agreement_all)} of all.{subspace}"
         )

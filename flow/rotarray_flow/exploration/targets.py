@@ -70,6 +70,10 @@ class Targets:
             if value is not None and not 0 < value < top:
                 raise InputError(f"the {name} is {value:g}. Give {unit}, between 0 and {top}.")
 
+    @property
+    def judge_the_basis(self) -> bool:
+        return self.subspace_error is not None or self.direction_error is not None
+
     def met_by(self, quality: Quality) -> bool:
         return quality.is_complete and not self.shortfalls(quality)
 

@@ -21,6 +21,7 @@ from rotarray_flow.sizing.plots import (
     RED,
     draw_ranks,
     draw_singular_values,
+    use_log_scale,
 )
 
 WIDTH = 9.6
@@ -61,8 +62,9 @@ def bits_figure(study: Study) -> Figure:
                 axes.axhline(target, color=RED)
                 axes.axhline(margin, color=RED, linestyle=":")
         row[0].set_ylabel(label)
-        row[0].set_yscale("log")
     _share_axis(grid[0, 0], study)
+    for row in grid[1:]:
+        use_log_scale(row[0])
     for axes, word in zip(grid[-1], curves, strict=True):
         axes.set_xlabel(f"Bits of {'the ' * bool(finding.chosen)}{word}")
     keys = {
@@ -103,9 +105,27 @@ def _share_axis(axes: Axes, study: Study) -> None:
 
 
 def front_figure(study: Study) -> Figure:
+    """Every point and, since DSP blocks come in large steps, a closer look at the cheapest."""
     figure = Figure(figsize=(WIDTH, 3.6), layout="constrained")
-    axes = figure.subplots()
+    chosen = study.finding.chosen
+    panels = figure.subplots(1, 2 if chosen else 1, sharey=True, squeeze=False)[0]
+    for axes in panels:
+        _draw_front(axes, study)
+    if chosen:
+        cost = logic_of(chosen.design).cost
+        cheapest = min(logic_of(point.design).cost for point in study.points)
+        reach = max(cost - cheapest, cost / 100)
+        panels[1].set_xlim(cost - 1.1 * reach, cost + 0.7 * reach)
+        panels[1].set_title("Near the chosen design", fontsize="medium")
+        panels[0].set_title("Every point", fontsize="medium")
+    _share_axis(panels[0], study)
+    panels[0].set_ylabel("Wrong rank")
+    keys = panels[0].get_legend_handles_labels()
+    figure.legend(*keys, loc="outside upper center", ncols=6, frameon=False)
+    return figure
 
+
+def _draw_front(axes: Axes, study: Study) -> None:
     def place(point: Point) -> tuple[float, float]:
         return logic_of(point.design).cost, _wrong_share(point.quality)
 
@@ -122,11 +142,10 @@ def front_figure(study: Study) -> Figure:
     axes.plot(*place(study.given), "s", color=ORANGE, mfc="none", ms=10, mew=2, label="given")
     if study.finding.chosen:
         axes.plot(*place(study.finding.chosen), "*", color=GREEN, ms=16, label="chosen")
-    _share_axis(axes, study)
-    axes.set(xlabel="Estimated logic, in LUT equivalents", ylabel="Wrong rank")
+    axes.xaxis.set_major_locator(MaxNLocator(5))
+    axes.xaxis.set_major_formatter("{x:,.0f}")
+    axes.set_xlabel("Estimated logic, in LUT equivalents")
     axes.grid(alpha=0.3)
-    figure.legend(loc="outside upper center", ncols=6, frameon=False)
-    return figure
 
 
 def rank_figure(study: Study) -> Figure:
@@ -148,7 +167,7 @@ def drift_figure(study: Study) -> Figure:
     figure = Figure(figsize=(WIDTH, 4), layout="constrained")
     upper, lower = figure.subplots(2, sharex=True)
     upper.plot(inspection.drift_at, inspection.drift, color=BLUE, linewidth=0.6)
-    upper.set(ylabel="$\\|Q^H Q - I\\|_2$", ylim=(0, None))
+    upper.set(ylabel="Loss of orthogonality", ylim=(0, None))
     bounds = np.linspace(0, case.stimulus.scored, DRIFT_STRETCHES + 1).astype(int)
     wrong = np.add.reduceat((inspection.rank != case.rank) & case.is_clear, bounds[:-1], dtype=int)
     clear = np.add.reduceat(case.is_clear, bounds[:-1], dtype=int)

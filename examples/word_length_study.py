@@ -1,0 +1,26 @@
+"""From a recording to the narrowest words that count its sources, with a report.
+
+Run: python examples/word_length_study.py
+"""
+
+from rotarray import Model
+from rotarray.quality import Oracle
+from rotarray.scenes import switching_scene
+from rotarray_flow import Targets, explore, init
+
+# Put your own snapshots × channels here, or a file's name.
+samples = switching_scene(12_000, channels=4, sources=(1, 2), snr_db=25).samples
+recording, held_back = samples[:4000], samples[4000:]
+
+proposal = init(recording, name="counter")
+print(proposal.verdict)
+
+targets = Targets(agreement=0.99)
+study = explore(proposal.design, recording, targets=targets, snapshots=4000, out="counter_study")
+print(study.verdict)
+if study.design is None:
+    raise SystemExit(1)
+
+agreement = Oracle(study.design).push(held_back).agreement(Model(study.design).push(held_back).rank)
+print(f"On data that the study never saw: {agreement.clear:.1%}")
+print("See counter_study/report.html")
