@@ -116,4 +116,6 @@ def _runtime() -> Path:
         objects = [f"{name}.o" for name in _RUNTIME]
         run_tool([archiver, "rcs", "runtime.a", *objects], what="ar", cwd=folder)
 
-    return cached_build({}, [verilator.identity, *_compiler(), "-O1", *_RUNTIME], make) / "runtime.a"
+    return (
+        cached_build({}, [verilator.identity, *_compiler(), "-O1", *_RUNTIME], make) / "runtime.a"
+    )

@@ -1,0 +1,4 @@
+from .folder import hdl_files as hdl_files
+from .folder import readme_section as readme_section
+from .folder import run_benches as run_benches
+from .tracker.engine import RtlEngine as RtlEngine

@@ -1,0 +1,1 @@
+"""The trackers' systolic array: its program, its timing, its Verilog and its engine."""
