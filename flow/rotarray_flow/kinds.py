@@ -15,6 +15,7 @@ KINDS = {
     "surv": "rotarray_flow.tracker",
     "ulv": "rotarray_flow.tracker",
     "toeplitz": "rotarray_flow.toeplitz",
+    "denoiser": "rotarray_flow.denoiser",
 }
 
 

@@ -5,11 +5,10 @@ import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
-from rotarray.denoiser import DenoiserDesign, DenoiserEngine, DenoiserModel, FloatDenoiser
+from rotarray.denoiser import DenoiserDesign, DenoiserEngine
 from rotarray.denoiser.whitening import FEWEST_SAMPLES, whitened_level
 from rotarray.denoising.options import DenoiseOptions
 from rotarray.denoising.reduction import check_real, check_reference
@@ -18,28 +17,12 @@ from rotarray.errors import InputError, RotarrayWarning
 from rotarray.linalg.arguments import Array
 from rotarray.recordings import Recording
 from rotarray_flow.checks import FileName
-from rotarray_flow.engines import MODELS, PROCESSORS, check_engine
+from rotarray_flow.denoiser.engines import open_engine
 from rotarray_flow.kinds import AnyDesign, load_any_design
 
 BLOCK = 2048
 MOST_CHANNELS = 32
 """Each has an engine of its own, which may be a process."""
-
-
-def open_denoiser(name: str, design: DenoiserDesign, folder: Path | None = None) -> DenoiserEngine:
-    """Start an engine; close it, or use it in a `with` statement.
-
-    With `folder`, the C and the Verilog are built from the files as they stand there.
-    """
-    if check_engine(name) in MODELS:
-        return DenoiserModel(design) if name == "model" else FloatDenoiser(design)
-    if name in PROCESSORS:
-        from rotarray_firmware.denoiser import CDenoiser
-
-        return CDenoiser(design, PROCESSORS[name], folder)
-    from rotarray_hdl.denoiser import RtlDenoiser
-
-    return RtlDenoiser(design, name, folder)
 
 
 def as_denoiser(design: FileName | AnyDesign, options: DenoiseOptions) -> DenoiserDesign:
@@ -77,7 +60,7 @@ def streamed(
     with ExitStack() as stack:
         engines = []
         for level in np.broadcast_to(levels, recording.channels):
-            engines.append(stack.enter_context(open_denoiser(engine, design)))
+            engines.append(stack.enter_context(open_engine(engine, design)))
             engines[-1].set_noise_level(float(level))
         yield from _aligned(recording, engines)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.signal import lfilter
 
 from rotarray.denoiser.design import DenoiserDesign
@@ -92,14 +93,26 @@ class DenoiserPlan:
         return [code * self.whitening.lsb for code in self.whitening_codes]
 
     @cached_property
+    def _colouring_response(self) -> NDArray[np.float64]:
+        return self.coloured(np.eye(1, LONGEST_RINGING)[0])
+
+    def coloured(self, white: NDArray[np.float64]) -> NDArray[np.float64]:
+        """A signal through the inverse of the whitening filter, in floating point."""
+        return np.asarray(lfilter([1.0], [1.0, *self.whitening_values], white))
+
+    @property
+    def input_noise_level(self) -> float:
+        """The RMS value of the design's noise before it is whitened."""
+        return self.design.noise.level * float(np.linalg.norm(self._colouring_response))
+
+    @cached_property
     def colouring_guard(self) -> int:
         """Bits that the inverse filter's state has above a sample's, and as many below.
 
         They cover the sum of its impulse response's magnitudes. So the state cannot overflow, and
         its rounding errors stay under a quarter of the output's LSB: silence comes out as zeros.
         """
-        impulse = np.eye(1, LONGEST_RINGING)[0]
-        response = np.abs(lfilter([1.0], [1.0, *self.whitening_values], impulse))
+        response = np.abs(self._colouring_response)
         if not response[LONGEST_RINGING // 2 :].sum() < 1e-6:
             raise InputError(
                 "the inverse of noise.whitening rings too long for fixed point. "
@@ -123,6 +136,21 @@ class DenoiserPlan:
     def _filter_growth(self) -> int:
         total = (1 << self.whitening.fraction) + sum(map(abs, self.whitening_codes))
         return max(total.bit_length() + 1, WHITENING_BITS)
+
+    @property
+    def threshold_scale(self) -> float:
+        """The threshold's code over the whitened noise's RMS value."""
+        return self.noise_lsbs(self.design.threshold_for(1.0))
+
+    @property
+    def summary(self) -> str:
+        """A sentence, without its subject, for the head of a generated file."""
+        noise = "coloured" if self.whitening_codes else "white"
+        gain = "minimum-variance" if self.has_gain else "least-squares"
+        return (
+            f"reduces {noise} noise in one channel, by a ULV tracker on {self.taps} taps with a "
+            f"memory of {self.design.window.length} samples, and the {gain} gain."
+        )
 
     def noise_lsbs(self, noise_level: float) -> float:
         """A noise level in LSBs of the tracker's factor."""

@@ -16,7 +16,7 @@ LARGEST_VALUE = 1e100
 
 
 def segments(recording: Recording, bands: int) -> Iterator[Array]:
-    """Pieces of nearly equal length; each repeats the last OVERLAP·bands samples of the one before."""
+    """Pieces of nearly equal length, which overlap by OVERLAP·bands samples."""
     total = recording.samples
     count = max(round(total / (SEGMENT * bands)), 1)
     for index in range(count):

@@ -1,0 +1,68 @@
+"""Speech in noise, and the measures that the noise reduction benchmarks share."""
+
+import os
+import sys
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import soundfile
+
+RATE = 8000
+REFERENCE = 2 * RATE
+SPEAKERS = ("male", "female")
+NOISES = ("white", "cafe", "wind")
+
+
+class Mixture(NamedTuple):
+    clean: np.ndarray
+    noisy: np.ndarray
+    reference: np.ndarray
+    """Two seconds of the noise alone, from before the part that was added."""
+
+    def snr(self, estimate):
+        return 10 * np.log10(np.sum(self.clean**2) / np.sum((self.clean - estimate) ** 2))
+
+    def stoi(self, estimate):
+        from pystoi import stoi
+
+        return stoi(self.clean, estimate, RATE)
+
+
+def recording(name):
+    path = Path(os.environ.get("ROTARRAY_RECORDINGS", ""), f"{name}_8k.wav")
+    if not path.is_file():
+        sys.exit(f"{path} is missing: set ROTARRAY_RECORDINGS to the recordings' folder.")
+    return soundfile.read(path)[0]
+
+
+def mixture(speaker, noise, snr_db=10.0, start=0):
+    """`noise` is white, tones or a recording; `start` skips that many of its samples."""
+    clean = recording(f"speech_{speaker}")
+    steps = np.arange(start + REFERENCE + len(clean))
+    if noise == "white":
+        source = np.random.default_rng(0).standard_normal(len(steps))
+    elif noise == "tones":
+        source = sum(np.sin(2 * np.pi * hertz * steps / RATE + 1) for hertz in (1500, 2500))
+    else:
+        source = recording(f"noise_{noise}")
+    reference, added = np.split(source[start : len(steps)], [REFERENCE])
+    gain = np.sqrt(np.sum(clean**2) / np.sum(added**2)) * 10 ** (-snr_db / 20)
+    return Mixture(clean, clean + gain * added, gain * reference)
+
+
+def timed(function, *arguments, **keywords):
+    """The result, and the CPU seconds that it took."""
+    start = time.process_time()
+    return function(*arguments, **keywords), time.process_time() - start
+
+
+def print_row(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def print_head(*cells):
+    print()
+    print_row(*cells)
+    print("|---" * len(cells) + "|")
