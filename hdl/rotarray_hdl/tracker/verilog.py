@@ -72,6 +72,13 @@ class Record:
         """The word made of the signals that `pattern` names, or of the expressions `given`."""
         return joined(*(given.get(name, pattern.format(name)) for name in reversed(self.fields)))
 
+    def value(self, fields: Mapping[str, int]) -> int:
+        """The word with these values; a field that is not given is 0."""
+        word = 0
+        for name, bits in reversed(self.fields.items()):
+            word = word << bits | fields.get(name, 0)
+        return word
+
     def declared(self, kind: str, pattern: str = "{}") -> str:
         """One declaration for each width."""
         by_width: dict[int, list[str]] = {}

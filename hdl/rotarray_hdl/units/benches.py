@@ -29,11 +29,11 @@ def unit_bench_files(plan: Plan, count: int = 300) -> dict[str, str]:
     for unit, (clocks, parameters, rows) in units.items():
         context = {"name": name, "unit": unit, "latency": clocks, "parameters": parameters}
         files[f"tb/test_{unit}.py"] = render(__package__, "test_unit.py.j2", **context)
-        files[f"tb/{unit}_vectors.txt"] = _table(rows)
+        files[f"tb/{unit}_vectors.txt"] = vector_table(rows)
     return files
 
 
-def _table(vectors: Iterable[Mapping[str, int | None]]) -> str:
+def vector_table(vectors: Iterable[Mapping[str, int | None]]) -> str:
     rows = list(vectors)
     lines = [["x" if word is None else f"{word:x}" for word in row.values()] for row in rows]
     return "".join(" ".join(line) + "\n" for line in [list(rows[0]), *lines])
