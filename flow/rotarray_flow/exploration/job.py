@@ -25,6 +25,7 @@ from rotarray_flow.exploration.space import Option, variants
 from rotarray_flow.exploration.study import Study
 from rotarray_flow.exploration.targets import Targets
 from rotarray_flow.exploration.workers import open_workers
+from rotarray_flow.sizing.loading import load_model
 
 DEFAULT_SNR_DB = (10.0, 20.0, 30.0)
 
@@ -78,6 +79,7 @@ def explore(
         runs = [stimuli.recorded_stimulus(opened, designs, snapshots, progress)]
 
     with open_workers(jobs, scheduler) as workers:
+        load_model(design, progress)
         study = _study(Runner(runs, workers, folder, progress), designs, targets, progress)
     if folder:
         progress("Writing the report", 0, 0)

@@ -1,9 +1,9 @@
 """The search for one variant's cheapest widths.
 
-Each width is swept with the others at their widest, outwards from the prediction. Their errors
-add, so the answer lies at or just above the three edges; those few points are tried in order of
-cost. Quality need not rise with every bit, so a point counts only if the next wider one passes
-too, and a sweep ends only after two failures in a row.
+Each width is swept with the others at their widest, upwards from just under the prediction. Their
+errors add, so the answer lies at or just above the three edges; those few points are tried in order
+of cost. Quality need not rise with every bit, so a point counts only if the next wider one passes
+too, and a sweep ends only once the two widths below its narrowest pass have failed.
 """
 
 from dataclasses import dataclass, field
@@ -21,6 +21,7 @@ from rotarray_flow.sizing.prediction import Widths, predict_input_bits, predict_
 REACH = 2
 """Bits above an edge at which that word's share of the error is down to a sixteenth."""
 
+STRIDE = 3
 BATCH = 4
 NARROWER_BY = (1, 2, 3)
 
@@ -86,27 +87,26 @@ def _sweep_each(wide: Design, goal: Targets, seeds: dict[str, int]) -> Search[di
 
 
 def _sweep(wide: Design, word: str, goal: Targets, seed: int) -> Search[Sweep]:
-    """`wide` is known to pass."""
+    """`wide` is known to pass. A failure stops early and costs little, so climb from below."""
     top: int = getattr(wide.fixed, f"{word}_bits")
     points: dict[int, Point] = {}
-    seed = min(max(seed, NARROWEST), top)
-    wanted = list(range(seed - 3, seed + 1))
+    wanted = [max(min(seed, top) - STRIDE, NARROWEST)]
     while True:
-        wanted = [bits for bits in wanted if NARROWEST <= bits <= top]
-        measured = yield [
-            Trial(wide.changed({f"fixed.{word}_bits": bits}), goal) for bits in wanted
-        ]
-        points.update(zip(wanted, measured, strict=True))
-        passing = {bits for bits, point in points.items() if goal.met_by(point.quality)}
-        lowest, highest = min(points), max(points)
-        edges = [bits for bits in passing if bits + 1 in passing or bits == top]
-        wanted = []
-        if not edges and highest < top:
-            wanted += [highest + 1] if highest in passing else [highest + 1, highest + 2]
-        if lowest > NARROWEST and passing & {lowest, lowest + 1}:
-            wanted += [lowest - 1, lowest - 2] if lowest in passing else [lowest - 1]
+        trials = [Trial(wide.changed({f"fixed.{word}_bits": bits}), goal) for bits in wanted]
+        points.update(zip(wanted, (yield trials), strict=True))
+        failing = {bits for bits, point in points.items() if not goal.met_by(point.quality)} - {top}
+        lowest = min(points.keys() - failing, default=top)
+        floor = max((bits for bits in failing if bits < lowest), default=None)
+        edge = next(bits for bits in range(lowest, top + 1) if not failing & {bits, bits + 1})
+        if floor is None and lowest > NARROWEST:
+            wanted = [max(lowest - STRIDE, NARROWEST)]
+        elif floor is not None and floor + 1 < lowest:
+            wanted = [floor + 1]
+        else:
+            around = range(max(lowest - 2, NARROWEST), min(edge + 1, top) + 1)
+            wanted = [bits for bits in around if bits not in points]
         if not wanted:
-            return Sweep(dict(sorted(points.items())), min(edges))
+            return Sweep(dict(sorted(points.items())), edge)
 
 
 def _cheapest(

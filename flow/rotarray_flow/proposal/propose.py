@@ -18,6 +18,7 @@ from rotarray.recordings import Recording, as_recording
 from rotarray_flow.proposal import thresholds
 from rotarray_flow.proposal.spectrum import Gap, Spectrum, decibels, spectrum_of
 from rotarray_flow.sizing.excerpts import Levels, representative, scan
+from rotarray_flow.sizing.loading import load_model
 from rotarray_flow.sizing.prediction import predict_input_bits, predict_widths
 from rotarray_flow.sizing.shares import percent
 
@@ -137,6 +138,7 @@ def propose_design(
         draft = draft.changed({"fixed.input_bits": WIDE_INPUT})
     range_db = max(float(decibels(spectrum.values.max() / draft.threshold)), 0.0)
 
+    load_model(draft, progress)
     progress("Trying the design", 0, 0)
     samples = representative(recording, levels, TRIAL_SNAPSHOTS)
     design, agreement = _first_that_works(_candidates(draft, range_db, window_kind), samples)
@@ -210,7 +212,7 @@ def _candidates(draft: Design, range_db: float, kind: WindowKind | None) -> Iter
     """Designs in order of preference; the last has the widest words."""
     if kind is None and draft.algorithm == "surv":
         sliding = draft.changed({"window.kind": "sliding"})
-        if (bits := _word_bits(sliding, range_db)) <= WIDEST_SLIDING:
+        for bits in range(_word_bits(sliding, range_db), WIDEST_SLIDING + 1, 4):
             yield sliding.changed({"fixed.word_bits": bits})
     for bits in (*range(_word_bits(draft, range_db), 32, 4), 32):
         yield draft.changed({"fixed.word_bits": bits})
@@ -235,10 +237,11 @@ def _first_that_works(designs: Iterator[Design], samples: NDArray[Any]) -> tuple
 def _reasons(
     design: Design, levels: Levels, choice: thresholds.Choice, range_db: float
 ) -> dict[str, str]:
+    sliding = design.changed({"algorithm": "surv", "window.kind": "sliding"})
+    sliding_bits = _word_bits(sliding, range_db)
     window = {
         "sliding": 'drops old snapshots exactly; "exponential" needs fewer bits',
-        "exponential": f'at {range_db:.0f} dB of range, "sliding" needs '
-        f"about {range_db / 6:.0f} more bits",
+        "exponential": f'at {range_db:.0f} dB of range, "sliding" needs about {sliding_bits} bits',
     }
     algorithm = {
         "surv": 'the better rank; "ulv" has the better subspace',

@@ -7,6 +7,8 @@ import math
 from statistics import NormalDist
 from typing import NamedTuple
 
+import numpy as np
+
 from rotarray.design import Design
 from rotarray.plan import Plan
 from rotarray_flow.levels import input_floor
@@ -33,7 +35,9 @@ def error_lifetime(plan: Plan) -> int:
 def predict_widths(design: Design, dynamic_range_db: float, agreement: float = 0.99) -> Widths:
     """The range runs from the threshold up to the largest singular value."""
     plan = Plan(design)
-    ratio = 10 ** (max(dynamic_range_db, 0.0) / 20)
+    # Coloured noise that is not whitened has a weakest direction, which the words must resolve.
+    colour = float(np.linalg.cond(plan.noise_shape)) if plan.is_coloured else 1.0
+    ratio = colour * 10 ** (max(dynamic_range_db, 0.0) / 20)
     misses = min(max(1 - agreement, _FEWEST_MISSES), _MOST_MISSES)
     deviations = NormalDist().inv_cdf(1 - misses / 2)
     lifetime, entries = error_lifetime(plan), plan.parts * plan.channels
@@ -48,7 +52,7 @@ def predict_widths(design: Design, dynamic_range_db: float, agreement: float = 0
         factor = growth if plan.rounds else lifetime * math.sqrt(entries)
         basis = growth * ratio
         coefficient = 2 * math.hypot(lifetime, ratio)
-    threshold = design.threshold * plan.threshold_gain
+    threshold = design.threshold * plan.threshold_gain / colour
     return Widths(
         plan.factor.integer + math.ceil(math.log2(factor / threshold)),
         plan.basis.integer + math.ceil(math.log2(basis)),

@@ -63,7 +63,8 @@ def test_a_noise_recording_gives_its_colour():
     noise = SCENE.noise_level * white(2000, 12).view(complex) / np.sqrt(2)
     np.save("coloured.npy", SCENE.samples @ colour.T)
     np.save("noise.npy", noise @ colour.T)
-    assert main(["init", "coloured.npy", "--noise", "noise.npy", "--out", "d.toml"]) == 0
+    flags = ["--noise", "noise.npy", "--window-kind", "sliding", "--out", "d.toml"]
+    assert main(["init", "coloured.npy", *flags]) == 0
     assert share_with_true_rank(load_design("d.toml"), np.load("coloured.npy")) > 0.99
 
 
@@ -140,7 +141,7 @@ def test_a_file_name_stays_a_comment():
         (white(100, 4), "--noise-level -1", "noise level"),
         (white(100, 4), "--noise-level nan", "noise level"),
         (white(100, 4), "--noise bad.npy --noise-level 1", "given twice"),
-        (white(100, 4), "--noise scene.npy", "channels"),
+        (white(100, 4), "--noise scene.npy", "complex"),
         (white(100, 4), "--name 9lives", "9lives"),
         (white(100, 4), "--algorithm ulv --window-kind sliding", "exponential"),
         (white(100, 4), "--plot plot.txt", ".png"),

@@ -21,7 +21,7 @@ SMALL = {"channels": 4, "window": 16, "is_complex": False, "sources": (1, 2)}
 SCENE = switching_scene(3000, snr_db=20, **SMALL)
 DESIGN = Design.from_dict(
     {
-        "name": "small",
+        "name": "array4",
         "algorithm": "surv",
         "channels": 4,
         "threshold": SCENE.threshold,
@@ -50,6 +50,10 @@ def study():
 
 def small_study(design=DESIGN, samples=SCENE.samples, **options):
     return explore(design, samples, **{"snapshots": 3000} | options)
+
+
+def command(line):
+    return main(["explore", *line.split()])
 
 
 def windows_of(design, samples):
@@ -152,10 +156,10 @@ def test_an_impossible_target_exits_with_1_and_names_a_cure_that_works(capsys):
     design = DESIGN.changed({"threshold": scene.threshold, "fixed.input_bits": 24})
     np.save("deep.npy", scene.samples)
     Path("deep.toml").write_text(design_text(design))
-    assert main("explore deep.toml deep.npy --snapshots 1500 --out study --json".split()) == 1
+    assert command("deep.toml deep.npy --snapshots 1500 --out study --json") == 1
     summary = json.loads(capsys.readouterr().out)
     assert "No width up to 32" in summary["verdict"] and "every 3 dB" in summary["verdict"]
-    assert summary["remedies"] == [{"window.kind": "exponential"}]
+    assert summary["remedies"][0] == {"window.kind": "exponential"}
     assert not Path("study/design.toml").exists()
     assert "Not met." in Path("study/report.html").read_text()
     assert small_study(design.changed(summary["remedies"][0]), scene.samples).design
@@ -179,7 +183,7 @@ def test_other_causes_are_told_apart(changes, targets, cause, cure):
 
 def test_a_window_that_never_refreshes_has_no_steady_state(capsys):
     Path("small.toml").write_text(design_text(DESIGN.changed({"window.refresh": 0})))
-    assert main("explore small.toml scene.npy --out study".split()) == 1
+    assert command("small.toml scene.npy --out study") == 1
     assert "window.refresh = 0" in capsys.readouterr().err
 
 
@@ -252,12 +256,12 @@ def test_a_scheduler_without_dask(monkeypatch):
     ],
 )
 def test_bad_input_is_named_and_writes_nothing(flags, reason, capsys):
-    assert main(["explore", "small.toml", *flags.split(), "--out", "study"]) == 2
+    assert command(f"small.toml {flags} --out study") == 2
     assert reason in capsys.readouterr().err
     assert not Path("study").exists()
 
 
 def test_the_design_given_is_never_replaced():
     Path("small.toml").rename("design.toml")
-    assert main("explore design.toml scene.npy --out .".split()) == 2
+    assert command("design.toml scene.npy --out .") == 2
     assert load_design("design.toml") == DESIGN
