@@ -1,13 +1,35 @@
 """Designs that between them use every option of the C, and its comparison with the model."""
 
 import numpy as np
+import pytest
 
 from rotarray.model import Model
+from rotarray.plan import Plan
 from rotarray.scenes import switching_scene
+from rotarray_codegen.tools import run_tool
 from rotarray_firmware import CEngine
+from rotarray_firmware.tracker.dialect import Dialect
+from rotarray_firmware.tracker.library import library_files
 from stimuli import TRACKERS, assert_same_trace, hard_stimulus, make_design
 
 WIDTHS = ("factor_bits", "basis_bits", "coefficient_bits")
+FLOAT32 = {"firmware.arithmetic": "float32"}
+
+
+def slow_unless(is_quick, *values):
+    return pytest.param(*values, marks=() if is_quick else pytest.mark.slow)
+
+
+def write_library(design, folder):
+    (folder / "c").mkdir()
+    for name, text in library_files(Dialect(Plan(design))).items():
+        (folder / "c" / name).write_text(text, "utf-8")
+
+
+def compile_library(target, folder):
+    command = [*target.compile_command(), "-std=c99", *target.flags, "-c", "c/tracker.c"]
+    run_tool([*command, "-o", "tracker.o"], what=f"compiling for {target.name}", cwd=folder)
+    return folder / "tracker.o"
 
 
 def noise_keys(random, channels, is_complex):
@@ -57,7 +79,7 @@ def assert_equals_model(design, target="host", snapshots=400):
     """On corner cases and on a scene, in uneven blocks and across a change of threshold."""
     scene = switching_scene(snapshots // 2, channels=design.channels, is_complex=design.complex)
     blocks = [(hard_stimulus(design, snapshots), 1), (scene.samples[:0], 1), (scene.samples, 7)]
-    model = Model(design)
+    model, traces = Model(design), []
     with CEngine(design, target) as engine:
         for index, (block, every) in enumerate(blocks):
             if index == 1 and design.window.refresh != 0:
@@ -67,3 +89,5 @@ def assert_equals_model(design, target="host", snapshots=400):
             assert len(trace.rank) == len(block)
             if len(block):
                 assert_same_trace(trace, expected)
+            traces.append(trace)
+    return traces[0]

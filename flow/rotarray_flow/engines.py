@@ -11,7 +11,9 @@ if TYPE_CHECKING:
     from rotarray.engine import Engine
 
 MODELS = ("float", "model")
-PROCESSORS = {"c": "host"} | {name: name for name in ("cortex-m4", "cortex-m55", "rv32", "hexagon")}
+PROCESSORS = {"c": "host", "c-portable": "portable"} | {
+    name: name for name in ("cortex-m4", "cortex-m55", "cortex-a", "rv32", "hexagon")
+}
 """The engines that run the generated C, each with its firmware target."""
 SIMULATORS = ("verilator", "icarus")
 ENGINES = (*MODELS, *PROCESSORS, *SIMULATORS)

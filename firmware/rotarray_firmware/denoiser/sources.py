@@ -3,7 +3,7 @@
 from rotarray.denoiser import DenoiserDesign, DenoiserPlan
 from rotarray.denoiser.plan import GAIN_FRACTION, RATIO_BITS
 from rotarray_codegen.templates import render
-from rotarray_firmware.tracker import sources as tracker
+from rotarray_firmware.tracker import library as tracker
 from rotarray_firmware.tracker.dialect import Dialect
 
 

@@ -94,6 +94,7 @@ TARGETS = {
     target.name: target
     for target in (
         Target("host", ("-O2", *_NATIVE)),
+        Target("portable", ("-O2", "-DROTARRAY_PORTABLE")),
         # Plain processor names would leave out the FPU and Helium.
         _cross("cortex-m4", _THUMB, "cortex_m4+vfp4d16sp", "unicorn"),
         _cross("cortex-m55", _THUMB, "cortex_m55+mve_fp", "qemu-system-arm"),

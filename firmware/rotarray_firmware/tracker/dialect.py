@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from rotarray.errors import InputError
 from rotarray.plan import DITHER_STEP, Plan
 from rotarray.schedule import Step
+from rotarray_firmware.tracker.tuning import FIXED_HEADERS, FLOAT_HEADERS, WIDE_HEADERS, TunedHeader
 
 
 class Storage(NamedTuple):
@@ -104,6 +105,24 @@ class Dialect:
     def saturates(self) -> bool:
         """Whether rotations and projections must check for overflow."""
         return not self.is_float and not self.plan.cannot_overflow
+
+    @property
+    def fits_lanes(self) -> bool:
+        """Whether a rotated word, which can be twice the largest, fits 32 bits unsaturated."""
+        return not self.saturates or max(self.plan.factor.bits, self.plan.basis.bits) <= 30
+
+    @property
+    def holds_lanes(self) -> bool:
+        """Whether words saturate at fewer bits than they are stored in."""
+        return self.saturates and min(self.plan.factor.bits, self.plan.basis.bits) < self.word.bits
+
+    @property
+    def tuned_headers(self) -> tuple[TunedHeader, ...]:
+        if self.is_float:
+            return FLOAT_HEADERS
+        if self.rotator == "cordic":
+            return ()
+        return FIXED_HEADERS if self.fits_lanes else WIDE_HEADERS
 
     @property
     def clips_samples(self) -> bool:

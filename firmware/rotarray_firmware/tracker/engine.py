@@ -11,7 +11,7 @@ from rotarray.design import Design
 from rotarray.engine import Engine, Words
 from rotarray_firmware.targets import Target, build_program, read_library
 from rotarray_firmware.tracker.dialect import Dialect
-from rotarray_firmware.tracker.sources import library_files, render_for
+from rotarray_firmware.tracker.library import library_files, render_for
 
 _ENTRIES_IN_A_BATCH = 8192
 """The harness replies after this much work, counted in matrix entries: it shows that it lives."""

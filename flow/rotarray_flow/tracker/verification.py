@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+import rotarray_firmware
 from rotarray.design import Design
 from rotarray.errors import CheckError, MissingToolError, RotarrayWarning
 from rotarray.model import Model
@@ -20,7 +21,7 @@ from rotarray_flow.tracker.runs import Run, corner_run, recording_run
 POOR_AGREEMENT = 0.99
 
 # Faster engines get more corner cases, at 8 channels, to reach rare table entries and carries.
-_CORNER_SNAPSHOTS = {"c": 20_000, "icarus": 100}
+_CORNER_SNAPSHOTS = {"c": 20_000, "c-portable": 20_000, "icarus": 100}
 _USUAL_CORNER_SNAPSHOTS = 2000
 
 
@@ -33,7 +34,8 @@ def run_checks(design: Design, request: Request) -> Iterator[Check]:
         )
         recorded.append(recording_run(plan, recording))
         yield _agreement(design, recorded[0], request)
-    for name in dict.fromkeys(("model", *request.engines)):
+    names = list(dict.fromkeys(("model", *request.engines)))
+    for name in names:
         float_type = _float_type(design, name)
         scale = min(1.0, (8 / design.channels) ** 2)
         count = round(scale * _CORNER_SNAPSHOTS.get(name, _USUAL_CORNER_SNAPSHOTS))
@@ -47,6 +49,10 @@ def run_checks(design: Design, request: Request) -> Iterator[Check]:
         yield check
         if name in SIMULATORS and check.status == "passed":
             yield _benches(design, name, request)
+        if name == "c" and check.status == "passed" and request.folder:
+            # The host compiles one version of the kernels; an edit may lie in another.
+            targets = rotarray_firmware.targets_for_edits(design, request.folder)
+            names += [key for key in PROCESSORS if PROCESSORS[key] in targets and key not in names]
 
 
 def _float_type(design: Design, name: str) -> type[np.floating[Any]] | None:

@@ -37,9 +37,9 @@ __attribute__((noinline)) static void prepare(void *caller_stack)
     overhead = target_end_count();
 }
 
-__attribute__((noinline)) void target_begin_count(void)
+__attribute__((noinline)) void target_start_counter(void *stack)
 {
-    if (!stack_top) prepare(__builtin_dwarf_cfa());
+    if (!stack_top) prepare(stack);
     started = port_ticks();
 }
 

@@ -24,7 +24,10 @@ void target_write(const void *data, uint32_t size)
     }
 }
 
-void target_begin_count(void) {}
+void target_start_counter(void *stack)
+{
+    (void)stack;
+}
 
 uint32_t target_end_count(void)
 {

@@ -27,7 +27,8 @@ def command(
     out
         NPZ file for the trace.
     engine
-        float, model, c, cortex-m4, cortex-m55, rv32, hexagon, verilator or icarus.
+        float, model, c, c-portable, cortex-m4, cortex-m55, cortex-a, rv32, hexagon, verilator
+        or icarus.
     every
         Save the basis and factor after every this many snapshots; by default after the last.
     """

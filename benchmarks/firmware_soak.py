@@ -1,0 +1,73 @@
+"""Run 10^8 snapshots through the generated C of each tracker at 18 bits, without a restart.
+
+The first and the last million are one recording of the switching scene (8 complex channels,
+window 32, 10 dB), so that any difference between them is the tracker's. In between come its
+300-snapshot cycles in random order, each with a random sign. It takes about 20 minutes.
+
+Run: python benchmarks/firmware_soak.py [MILLIONS]
+"""
+
+import sys
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from rotarray.design import Design
+from rotarray.quality import Oracle, orthogonality_errors
+from rotarray.scenes import DWELL, switching_scene
+from rotarray.trace import Trace
+from rotarray_firmware import CEngine
+
+CYCLE, CYCLES = 2 * DWELL, 3334
+BLOCK_CYCLES = 16
+SETTLING = 2 * CYCLE
+"""Left out of both judgements: the window still holds what came before."""
+TRACKERS = {
+    "Sliding SURV": ("surv", "sliding"),
+    "Exponential SURV": ("surv", "exponential"),
+    "ULV": ("ulv", "exponential"),
+}
+
+
+def soak(design: Design, samples: np.ndarray, millions: int) -> tuple[Trace, Trace, int, int]:
+    """The traces of the first and the last million, the snapshots run, and their overflows."""
+    random, cycles = np.random.default_rng(1), samples.reshape(CYCLES, CYCLE, -1)
+    with CEngine(design) as engine:
+        first = engine.push(samples, every=97)
+        overflows = int(first.overflow.sum())
+        while engine.snapshots < millions * 10**6 - len(samples):
+            signs = random.choice([-1.0, 1.0], (BLOCK_CYCLES, 1, 1))
+            block = cycles[random.integers(CYCLES, size=BLOCK_CYCLES)] * signs
+            overflows += int(engine.push(block.reshape(-1, design.channels)).overflow.sum())
+        last = engine.push(samples, every=97)
+        return first, last, engine.snapshots, overflows + int(last.overflow.sum())
+
+
+def main(millions: int) -> None:
+    scene = switching_scene(CYCLES * CYCLE)
+    references = {}
+    print(
+        "| Tracker | Snapshots | Million | Agreement | All | ‖QᴴQ − I‖ mean | Worst | Overflows |"
+    )
+    print("|---" * 8 + "|")
+    for title, (algorithm, kind) in TRACKERS.items():
+        keys = {"name": "soak", "algorithm": algorithm, "channels": 8, "complex": True}
+        keys |= {"threshold": scene.threshold, "window": {"kind": kind, "length": 32}}
+        design = Design.from_dict(keys | {"fixed": {"word_bits": 18}})
+        if kind not in references:
+            reference = Oracle(design).push(scene.samples)
+            references[kind] = reference.rank[SETTLING:], reference.clear()[SETTLING:]
+        rank, clear = references[kind]
+        first, last, snapshots, overflows = soak(design, scene.samples, millions)
+        for which, trace in (("first", first), ("last", last)):
+            same, errors = trace.rank[SETTLING:] == rank, orthogonality_errors(trace.basis)
+            print(
+                f"| {title} | {snapshots:,} | {which} | {same[clear].mean():.4%} "
+                f"| {same.mean():.3%} | {errors.mean():.2e} | {errors.max():.2e} | {overflows} |",
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        main(int(sys.argv[1]) if sys.argv[1:] else 100)

@@ -1,0 +1,61 @@
+"""The C against the model, bit for bit, on every processor and with every kernel."""
+
+import itertools
+
+import pytest
+
+from c_designs import assert_equals_model, random_design, slow_unless
+from rotarray_firmware.targets import TARGETS
+from stimuli import TRACKERS, make_design
+
+EMULATED = [name for name, target in TARGETS.items() if target.emulator]
+
+
+@pytest.mark.parametrize("seed", [slow_unless(seed < 12, seed) for seed in range(24)])
+def test_random_designs(seed):
+    assert_equals_model(random_design(seed))
+
+
+@pytest.mark.parametrize("seed", [slow_unless(seed < 30, seed) for seed in range(24, 42)])
+def test_random_designs_in_portable_c(seed):
+    assert_equals_model(random_design(seed), "portable")
+
+
+@pytest.mark.parametrize(
+    ("target", "tracker", "is_complex", "bits"),
+    [
+        slow_unless(index % 3 == list(TRACKERS).index(tracker), target, tracker, *words)
+        for target in EMULATED
+        for tracker in TRACKERS
+        for index, words in enumerate(itertools.product((False, True), (16, 32)))
+    ],
+)
+def test_targets(target, tracker, is_complex, bits):
+    channels = {"sliding-surv": 8, "exponential-surv": 5, "ulv": 11}[tracker]
+    keys = TRACKERS[tracker] | {"fixed.word_bits": bits}
+    assert_equals_model(make_design(channels=channels, complex=is_complex, **keys), target, 200)
+
+
+@pytest.mark.parametrize(
+    ("target", "is_complex", "bits"),
+    [
+        slow_unless(bits == 16, target, is_complex, bits)
+        for target in ("host", "cortex-m4", "cortex-m55", "cortex-a")
+        for is_complex in (False, True)
+        for bits in (13, 16, 24)
+    ],
+)
+def test_tuned_kernels_saturate_as_the_model_does(target, is_complex, bits):
+    keys = {"fixed.word_bits": bits, "fixed.factor_integer_bits": 2}
+    keys["fixed.rounding"] = "truncate" if bits == 13 else "half_up"
+    trace = assert_equals_model(make_design(channels=9, complex=is_complex, **keys), target, 200)
+    assert 0 < trace.overflow.mean() < 1
+
+
+@pytest.mark.parametrize("channels", [slow_unless(count == 64, count) for count in range(2, 65)])
+def test_every_channel_count(channels):
+    keys = list(TRACKERS.values())[channels % 3] | {
+        "complex": channels // 3 % 2 == 1,
+        "fixed.word_bits": (12, 16, 18, 24, 32)[channels % 5],
+    }
+    assert_equals_model(make_design(channels=channels, **keys), snapshots=140)
