@@ -68,14 +68,14 @@ class Use(Flag):
     FILL = auto()
     SHIFTED_VECTOR = auto()
     DIAGONAL_PIVOT = auto()
-    SUBDIAGONAL_PIVOT = auto()
+    LIFT_PIVOTS = auto()
     FIRST_VECTOR_PIVOT = auto()
     SECOND_VECTOR_PIVOT = auto()
     FILL_PIVOT = auto()
     WEAK = auto()
 
 
-FACTOR_PIVOTS = Use.DIAGONAL_PIVOT | Use.SUBDIAGONAL_PIVOT
+FACTOR_PIVOTS = Use.DIAGONAL_PIVOT | Use.LIFT_PIVOTS
 ALL_OF_FACTOR = Use.FACTOR | FACTOR_PIVOTS
 _ALL_OF_VECTOR = Use.VECTOR | Use.SHIFTED_VECTOR | Use.FIRST_VECTOR_PIVOT | Use.SECOND_VECTOR_PIVOT
 _DOT = (Use.BASIS | Use.SAMPLE | Use.SHIFTED_VECTOR, _ALL_OF_VECTOR)
@@ -115,7 +115,7 @@ _PIVOT_READS = {
     Pivots.VECTOR: Use.FIRST_VECTOR_PIVOT | Use.SECOND_VECTOR_PIVOT,
     Pivots.FILL: Use.DIAGONAL_PIVOT | Use.FILL_PIVOT,
     Pivots.ABSORB: Use.DIAGONAL_PIVOT | Use.FIRST_VECTOR_PIVOT,
-    Pivots.LIFT: FACTOR_PIVOTS,
+    Pivots.LIFT: Use.LIFT_PIVOTS,
     Pivots.CANCEL: Use.DIAGONAL_PIVOT | Use.FIRST_VECTOR_PIVOT,
     Pivots.COMPARE: Use.DIAGONAL_PIVOT,
 }
@@ -134,15 +134,19 @@ class Operation:
     """Whether the pair changes places in place of turning."""
     misses: Use = Use.NOTHING
     """What it changes only in places that its loop's next pass does not read."""
+    spares: Use = Use.NOTHING
+    """What its opcode could change, but not at this index."""
+    outruns: bool = False
+    """Whether it reads the pivots of the operation before it, sooner than that can change them."""
 
     @property
     def reads(self) -> Use:
-        return self._uses[0] | _PIVOT_READS[self.pivots]
+        return self._uses[0] | _PIVOT_READS[Pivots.NONE if self.outruns else self.pivots]
 
     @property
     def changes(self) -> Use:
         is_hyperbolic = self.pivots in (Pivots.CANCEL, Pivots.COMPARE)
-        return self._uses[1] | (Use.WEAK if is_hyperbolic else Use.NOTHING)
+        return self._uses[1] & ~self.spares | (Use.WEAK if is_hyperbolic else Use.NOTHING)
 
     @property
     def _uses(self) -> tuple[Use, Use]:

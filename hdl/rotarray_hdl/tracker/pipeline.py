@@ -77,7 +77,7 @@ class Pipeline:
             Use.SHIFTED_VECTOR: 2,
             Use.DIAGONAL_PIVOT: pivot,
             Use.FIRST_VECTOR_PIVOT: pivot,
-            Use.SUBDIAGONAL_PIVOT: pivot + 1,
+            Use.LIFT_PIVOTS: pivot + 1,
             Use.SECOND_VECTOR_PIVOT: pivot + 1,
             Use.FILL_PIVOT: self.entry + self.cell_write - 1,
             Use.WEAK: PIVOT_CLOCKS + self.latency.maker + 2,

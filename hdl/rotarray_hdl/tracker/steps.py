@@ -1,5 +1,6 @@
 """Each step of a schedule as loops over the array's operations."""
 
+from dataclasses import replace
 from enum import Enum
 from typing import NamedTuple
 
@@ -11,7 +12,9 @@ from rotarray_hdl.tracker.operations import (
     Opcode,
     Operation,
     Pivots,
+    Use,
 )
+from rotarray_hdl.tracker.pipeline import Pipeline
 
 Span = tuple[Index, Index]
 ONCE: Span = (FIRST, Index(offset=1))
@@ -83,16 +86,10 @@ _BODIES = {
         _swapped(Opcode.BASIS, index="k + ONE"),
         _RESTORE_TRIANGLE,
     ),
-    # Q goes first, since turning R's rows changes the pivots.
-    Step.LIFT: (
-        Operation(Opcode.BASIS, Pivots.LIFT, index="k + ONE"),
-        Operation(Opcode.ROWS, Pivots.LIFT, index="k + ONE"),
-        Operation(Opcode.COLUMNS, index="k", swaps=True, misses=FACTOR_PIVOTS),
-    ),
     Step.EXCHANGE: (_swapped(Opcode.EXCHANGE, index="k"),),
     Step.CANCEL: (
         Operation(Opcode.CANCEL, Pivots.CANCEL, index="LAST"),
-        _swapped(Opcode.EXCHANGE, index="LAST"),
+        Operation(Opcode.EXCHANGE, index="LAST", swaps=True, spares=Use.LIFT_PIVOTS),
     ),
     Step.COMPARE: (Operation(Opcode.IDLE, Pivots.COMPARE, index="LAST", word="threshold_word"),),
 }
@@ -106,6 +103,8 @@ _COUNTING = {
 def loops_of(sweep: Sweep, plan: Plan) -> list[Loop]:
     step = sweep.step
     match step:
+        case Step.LIFT:
+            return [Loop(_lift(plan), sweep.span or ONCE, descends=sweep.descends)]
         case Step.LOAD_NEWEST | Step.LOAD_OLDEST:
             # The delay line takes `index` as its choice between the two.
             load = _swapped(Opcode.LOAD, index="ONE" * (step is Step.LOAD_OLDEST), row="k")
@@ -129,7 +128,16 @@ def loops_of(sweep: Sweep, plan: Plan) -> list[Loop]:
             return _split_signal(keep=step is Step.KEEP_SIGNAL)
         case _ if step in _COUNTING:
             return [Loop(IDLE, effect=_COUNTING[step])]
-    return [Loop(Body(step.name, _BODIES[step]), sweep.span or ONCE, descends=sweep.descends)]
+    return [Loop(Body(step.name, _BODIES[step]), sweep.span or ONCE)]
+
+
+def _lift(plan: Plan) -> Body:
+    """Turning R's rows changes the pivots, so Q goes first unless it follows on the next clock."""
+    rows = Operation(Opcode.ROWS, Pivots.LIFT, index="k + ONE")
+    basis = replace(rows, opcode=Opcode.BASIS)
+    turns = (rows, replace(basis, outruns=True)) if Pipeline(plan).round == 1 else (basis, rows)
+    swap = Operation(Opcode.COLUMNS, index="k", swaps=True, misses=FACTOR_PIVOTS)
+    return _body(*turns, swap, name="LIFT")
 
 
 def _orthogonalise() -> list[Loop]:

@@ -1,0 +1,51 @@
+"""The array's cycles on its slowest data, simulated beside the formula: docs/rtl.md's table.
+
+Run: python benchmarks/rtl_cycles.py
+"""
+
+import itertools
+import math
+import sys
+
+from rotarray.design import Design
+from rotarray.plan import Plan
+from rotarray_hdl import RtlEngine
+from rotarray_hdl.tracker.timing import cycles_per_snapshot
+from rotarray_hdl.tracker.worst_case import slowest_snapshots
+
+BASE = Design.from_dict(
+    {
+        "name": "timed",
+        "algorithm": "surv",
+        "channels": 4,
+        "threshold": 0.8,
+        "window": {"kind": "sliding", "length": 32},
+        "fixed": {"word_bits": 18},
+    }
+)
+
+
+def simulated(plan: Plan) -> float:
+    """Mean clocks between results over the second refresh period."""
+    count = plan.period * plan.design.bands
+    with RtlEngine(plan.design) as engine:
+        engine.push(slowest_snapshots(plan, periods=2))
+        return float(engine.result_cycles[-1] - engine.result_cycles[-1 - count]) / count
+
+
+def main() -> int:
+    failed = False
+    print("| Channels | Bands | Refresh | Formula | Simulated | Limit |\n" + "|---" * 6 + "|")
+    for is_complex, bands, channels in itertools.product((False, True), (1, 16), (4, 8, 16)):
+        plan = Plan(BASE.changed({"complex": is_complex, "bands": bands, "channels": channels}))
+        formula, measured = cycles_per_snapshot(plan), simulated(plan)
+        limit = 64 * channels + 64 if bands == 1 else 16 * channels
+        failed |= measured > limit or not math.isclose(formula, measured)
+        kind = "complex" if is_complex else "real"
+        row = (f"{channels} {kind}", bands, plan.period, f"{formula:.2f}", f"{measured:.2f}", limit)
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
+    return failed
+
+
+if __name__ == "__main__":
+    sys.exit(main())
