@@ -40,7 +40,7 @@ def demo(out: FileName, *, progress: Progress = silent) -> Demo:
     files: dict[str, str | bytes] = {
         "design.toml": design_text(design),
         "scene.npy": recording.getvalue(),
-        "directions.png": plot_directions(trace, scene),
+        "directions.png": plot_directions(trace, scene, _WINDOW),
     }
     design_file, recording_file, plot = write_folder(Path(out), files)
     generated = Path(out, "generated")

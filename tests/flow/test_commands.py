@@ -1,0 +1,81 @@
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from rotarray.design import design_text
+from rotarray_flow import demo, doctor, generate
+from rotarray_flow.cli import main
+from stimuli import make_design
+
+DESIGN = make_design(channels=3)
+
+
+@pytest.fixture
+def design(tmp_path):
+    path = tmp_path / "design.toml"
+    path.write_text(design_text(DESIGN))
+    return str(path)
+
+
+def test_help_loads_no_numerical_library():
+    script = "import sys; from rotarray_flow.cli import main; main(['--help']); print(*sys.modules)"
+    printed = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert "verify" in printed
+    assert not {"numpy", "pydantic", "numba", "jinja2"} & set(printed)
+
+
+def test_explain_gives_each_format_with_its_reason(design, capsys):
+    assert main(["explain", design, "--json"]) == 0
+    derived = json.loads(capsys.readouterr().out)
+    assert derived["factor"]["value"] == "Q6.18 (fxp-s24/18)"
+    assert derived["refresh"]["value"] == "every 64"
+    assert all(row["reason"] for row in derived.values())
+
+
+def test_doctor_tells_a_missing_tool_from_a_present_one(tmp_path, monkeypatch, capsys):
+    (tmp_path / "iverilog").write_text("#!/bin/sh\necho Icarus Verilog version 12.3\n")
+    (tmp_path / "iverilog").chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    versions = {tool.name: tool.version for tool in doctor()}
+    assert (versions["iverilog"], versions["qemu-system-arm"]) == ("12.3", None)
+    assert main(["doctor"]) == 0
+    assert "apt install qemu-system-arm" in capsys.readouterr().out
+
+
+def test_a_missing_compiler_exits_with_2_and_says_how_to_get_it(design, monkeypatch, capsys):
+    monkeypatch.setenv("PATH", "")
+    monkeypatch.delenv("CC", raising=False)
+    assert main(["verify", design, "--engine", "c"]) == 2
+    assert "apt install gcc" in capsys.readouterr().err
+
+
+def test_generate_gives_the_same_bytes_in_any_process_and_folder(design, tmp_path):
+    files = generate(design, tmp_path / "first")
+    program, second = Path(sys.executable).with_name("rotarray"), tmp_path / "deuxième essai"
+    environment = os.environ | {"PYTHONHASHSEED": "7", "PYTHONIOENCODING": "ascii"}
+    subprocess.run([program, "generate", design, "--out", second], env=environment, check=True)
+    names = [path.relative_to(tmp_path / "first").as_posix() for path in files]
+    assert {"README.md", "c/tracker.c", "c/tracker.h", "rtl/tracker.v"} <= set(names)
+    for name, path in zip(names, files, strict=True):
+        assert (second / name).read_bytes() == path.read_bytes(), name
+
+
+def test_generate_keeps_an_edited_file(design, tmp_path, capsys):
+    generate(design, tmp_path / "out")
+    (tmp_path / "out/c/tracker.c").write_text("mine")
+    assert main(["generate", design, "--out", str(tmp_path / "out")]) == 2
+    assert "c/tracker.c" in capsys.readouterr().err
+    assert (tmp_path / "out/c/tracker.c").read_text() == "mine"
+
+
+@pytest.mark.slow
+def test_the_demo_checks_c_and_verilog_and_plots(tmp_path):
+    result = demo(tmp_path / "démo ici")
+    assert result.verdict, str(result.verdict)
+    passed = {check.name for check in result.verdict.checks if check.status == "passed"}
+    assert {"c against the model", "verilator against the model"} <= passed
+    assert result.plot.read_bytes().startswith(b"\x89PNG")
