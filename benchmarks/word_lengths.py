@@ -20,7 +20,7 @@ from rotarray import Design, Model
 from rotarray.design.file import design_text
 from rotarray.quality import Oracle
 from rotarray.scenes import switching_scene
-from rotarray_flow import explore
+from rotarray_flow import Targets, explore
 from rotarray_flow.exploration.report import FILES
 from rotarray_flow.exploration.runner import POINTS_FOLDER
 from rotarray_flow.exploration.space import widths_of, with_widths
@@ -49,25 +49,26 @@ def listed(widths: Widths) -> str:
 
 def scenes() -> bool:
     """Explore on one seed; then run its design, and one 3 bits narrower, on three others."""
-    print("| SNR | Predicted | Chosen | Worst fresh seed | Best, 3 bits narrower |")
-    print("|---|---|---|---|---|")
+    print("| Target | SNR | Predicted | Chosen | Worst fresh seed | Best, 3 bits narrower |")
+    print("|---|---|---|---|---|---|")
     holds = True
-    for snr in SNR_DB:
-        scene = switching_scene(20_000, snr_db=snr)
-        study = explore(BASE.changed({"threshold": scene.threshold}), scene.samples)
+    for target, snr in itertools.product((0.99, 0.999), SNR_DB):
+        scene = switching_scene(6000, snr_db=snr)
+        design = BASE.changed({"threshold": scene.threshold})
+        study = explore(design, scene.samples, targets=Targets(agreement=target))
         widths = widths_of(study.design)
         narrower = with_widths(study.design, Widths(*(bits - 3 for bits in widths)))
         chosen_scores, narrower_scores = [], []
         for seed in (1, 2, 3):
-            fresh = switching_scene(50_000, snr_db=snr, seed=seed)
+            fresh = switching_scene(30_000, snr_db=snr, seed=seed)
             samples = fresh.samples * (scene.threshold / fresh.threshold)
             reference = Oracle(study.design).push(samples)
             for design, scores in ((study.design, chosen_scores), (narrower, narrower_scores)):
                 scores.append(reference.agreement(Model(design).push(samples).rank))
         worst, best = min(chosen_scores), max(narrower_scores)
-        holds &= best.clear < study.targets.agreement <= worst.clear
+        holds &= best.clear < target <= worst.clear
         print(
-            f"| {snr} dB | {listed(study.finding.predicted)} | {listed(widths)} "
+            f"| {target:.1%} | {snr} dB | {listed(study.finding.predicted)} | {listed(widths)} "
             f"| {worst.clear:.2%} ({worst.all:.2%} of all) | {best.clear:.1%} |",
             flush=True,
         )

@@ -107,8 +107,7 @@ def _limits_of_the_words(finding: Finding, cases: Sequence[Case]) -> Iterator[Su
     needed = predict_input_bits(design.changed({"threshold": hardest.stimulus.threshold}))
     if fixed.input_bits < min(needed + 4, WIDEST):
         yield Suspect(
-            f"Rounding the input to {fixed.input_bits} bits adds noise as large as the threshold "
-            "allows for.",
+            f"Rounding the input to {fixed.input_bits} bits is too coarse for this threshold.",
             {"fixed.input_bits": min(needed + 4, WIDEST)},
         )
     if fixed.factor_integer_bits:

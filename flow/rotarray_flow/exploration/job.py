@@ -60,23 +60,20 @@ def explore(
     if not isinstance(design, Design):
         design = load_design(design)
     targets = targets or Targets()
-    has_directions = targets.direction_error is not None
-    if has_directions and not design.complex:
+    if targets.direction_error is not None and not design.complex:
         raise InputError("directions need complex snapshots. Leave out --direction-error.")
     if folder and folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Give a folder for the study.")
     designs = variants(design, vary)
     if recording is None:
-        runs = stimuli.scene_stimuli(
-            snr_db or DEFAULT_SNR_DB, designs, snapshots, seed, has_directions=has_directions
-        )
+        runs = stimuli.scene_stimuli(snr_db or DEFAULT_SNR_DB, designs, targets, snapshots, seed)
     elif snr_db:
         raise InputError("--snr makes scenes in place of a recording. Give one or the other.")
     else:
         opened = open_source(
             recording, reading, channels=design.channels, is_complex=design.complex
         )
-        runs = [stimuli.recorded_stimulus(opened, designs, snapshots, progress)]
+        runs = [stimuli.recorded_stimulus(opened, designs, targets, snapshots, progress)]
 
     with open_workers(jobs, scheduler) as workers:
         load_model(design, progress)

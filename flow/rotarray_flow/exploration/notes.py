@@ -9,7 +9,7 @@ from rotarray_flow.exploration.inspection import Inspection
 from rotarray_flow.exploration.targets import Targets
 
 ORACLE_RANGE_DB = 130
-FEWEST_ALLOWED_MISSES = 50
+FEWEST_ALLOWED_MISSES = 40
 FEWEST_WINDOWS = 50
 LARGE_DRIFT = 0.1
 
@@ -55,7 +55,7 @@ def _on_case(design: Design, case: Case, targets: Targets) -> Iterator[str]:
             f"The SVD's rank is {case.rank[0]} throughout, which even very narrow words can match. "
             "Add --subspace-error, or use data in which sources come and go."
         )
-    if (1 - targets.agreement) * case.is_clear.sum() < FEWEST_ALLOWED_MISSES:
+    if 0 < (1 - targets.agreement) * case.is_clear.sum() < FEWEST_ALLOWED_MISSES:
         yield (
             f"The target allows fewer than {FEWEST_ALLOWED_MISSES} wrong ranks in the run, so "
             "chance has a say. Raise --snapshots."

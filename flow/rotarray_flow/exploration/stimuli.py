@@ -15,11 +15,15 @@ from rotarray.errors import CheckError, InputError
 from rotarray.plan import Plan
 from rotarray.progress import Progress
 from rotarray.recordings import Recording
+from rotarray_flow.exploration.targets import Targets
 from rotarray_flow.sizing.excerpts import representative, scan
 from rotarray_flow.sizing.prediction import error_lifetime
 
 FEWEST_SCORED, MOST_SCORED = 20_000, 131_072
 """The default range of a run's scored snapshots."""
+
+ALLOWED_MISSES = 64
+"""A run is by default long enough for its target to allow this many wrong ranks."""
 
 SETTLING_LIFETIMES, SCORED_LIFETIMES = 2, 8
 SCORED_CYCLES = 2
@@ -63,7 +67,11 @@ class Stimulus:
 
 
 def recorded_stimulus(
-    recording: Recording, designs: Sequence[Design], snapshots: int | None, progress: Progress
+    recording: Recording,
+    designs: Sequence[Design],
+    targets: Targets,
+    snapshots: int | None,
+    progress: Progress,
 ) -> Stimulus:
     design = designs[0]
     if recording.samples < design.bands:
@@ -71,7 +79,7 @@ def recorded_stimulus(
             f"{recording.name} has {recording.samples} snapshots, not even one for each of the "
             f"{design.bands} bands. Give a longer recording."
         )
-    settling, scored = _run_lengths(designs, snapshots)
+    settling, scored = _run_lengths(designs, targets, snapshots)
     limit = min(snapshots or max(scored, MOST_SCORED), MOST_SAMPLES // design.channels)
     samples = representative(recording, scan(recording, progress), limit, design.bands)
     left_out = recording.samples // design.bands * design.bands - len(samples)
@@ -82,17 +90,18 @@ def recorded_stimulus(
 def scene_stimuli(
     snr_db: Sequence[float],
     designs: Sequence[Design],
+    targets: Targets,
     snapshots: int | None,
     seed: int,
-    *,
-    has_directions: bool,
 ) -> list[Stimulus]:
     """One scene at each SNR, with the threshold that its noise calls for; the hardest first."""
     if not all(-40 <= snr <= 140 for snr in snr_db) or seed < 0:
         raise InputError("give each --snr from -40 to 140 dB, and a --seed of 0 or more.")
-    design = designs[0]
+    design, has_directions = designs[0], targets.direction_error is not None
     dwell = max(_dwell(each, max(snr_db), has_directions) for each in designs)
-    settling, scored = _run_lengths(designs, snapshots, 2 * SCORED_CYCLES * dwell * design.bands)
+    settling, scored = _run_lengths(
+        designs, targets, snapshots, 2 * SCORED_CYCLES * dwell * design.bands
+    )
     rounds = max(1, min(scored, MOST_SAMPLES // design.channels) // design.bands)
     colour = Plan(design).noise_shape
     stimuli = []
@@ -142,7 +151,7 @@ def _scene(
 
 
 def _run_lengths(
-    designs: Sequence[Design], snapshots: int | None, fewest: int = 0
+    designs: Sequence[Design], targets: Targets, snapshots: int | None, fewest: int = 0
 ) -> tuple[int, int]:
     """Snapshots to settle and to score, for whichever design keeps its errors longest."""
     plans = [Plan(design) for design in designs]
@@ -155,7 +164,8 @@ def _run_lengths(
     if snapshots is not None and snapshots < 1:
         raise InputError(f"--snapshots is {snapshots}. Give 1 or more.")
     lifetime = max(error_lifetime(plan) for plan in plans) * designs[0].bands
-    scored = max(snapshots or FEWEST_SCORED, SCORED_LIFETIMES * lifetime, fewest)
+    for_target = round(ALLOWED_MISSES / max(1 - targets.agreement, ALLOWED_MISSES / MOST_SCORED))
+    scored = max(snapshots or max(FEWEST_SCORED, for_target), SCORED_LIFETIMES * lifetime, fewest)
     if scored > LONGEST_RUN:
         raise InputError(
             f"each point would run for {scored:,} snapshots, and the limit is {LONGEST_RUN:,}. "

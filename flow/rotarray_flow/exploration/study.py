@@ -73,8 +73,8 @@ class Study:
             for remedy in diagnosis.remedies
         )
         cure = (
-            f"Make one of these changes, which met the targets at that width, and explore "
-            f"again: {cures}."
+            f"Make one of these changes, which met the targets with the widest words, and "
+            f"explore again: {cures}."
             if cures
             else "No change of options helped: relax the targets to those figures, or move the "
             "threshold into a wider gap."

@@ -16,7 +16,7 @@ def use_log_scale(axes: Axes) -> None:
     """With ticks such as 0.2 and 0.5, which a narrow range needs."""
     axes.set_yscale("log")
     axes.yaxis.set_major_formatter("{x:g}")
-    axes.yaxis.set_minor_formatter(_PlainLogFormatter(minor_thresholds=(2, 0.4)))
+    axes.yaxis.set_minor_formatter(_PlainLogFormatter())
 
 
 class _PlainLogFormatter(LogFormatter):

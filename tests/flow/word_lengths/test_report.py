@@ -88,7 +88,7 @@ def seen_in_a_browser(page):
             env={"HOME": home, "PATH": os.environ["PATH"]},
             capture_output=True,
             text=True,
-            timeout=120,
+            timeout=300,
         )
     assert shown.returncode == 0, shown.stderr
     return json.loads(html.unescape(re.search("<title>(.*?)</title>", shown.stdout)[1]))

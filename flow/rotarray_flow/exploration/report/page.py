@@ -57,7 +57,9 @@ def _compared(study: Study) -> list[tuple[str, Point]]:
         (f"{bits} bit{'s' * (bits > 1)} narrower", point)
         for bits, point in finding.narrower.items()
     ]
-    rows += [("As given", study.given), ("Widest", finding.widest)]
+    options = describe(study.given.design)
+    given = "As given" if options == describe(finding.widest.design) else f"As given: {options}"
+    rows += [(given, study.given), ("Widest", finding.widest)]
     if study.diagnosis:
         rows += [(f"Widest; {remedy}", remedy.point) for remedy in study.diagnosis.remedies]
     return rows
