@@ -1,6 +1,6 @@
 """The trackers' rank and subspace against the SVD: the tables of docs/choosing.md.
 
-Run: python benchmarks/tracker_accuracy.py [exact] [long] [compare] [ecg] [interferer]
+Run: python benchmarks/tracker_accuracy.py [exact] [long] [compare] [ecg] [interferer] [costs]
 The ecg table needs ROTARRAY_RECORDINGS.
 """
 
@@ -13,9 +13,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 from threadpoolctl import threadpool_limits
 
 from rotarray import Design, FloatModel, Model
+from rotarray.plan import Plan
 from rotarray.quality import Oracle, subspace_errors
 from rotarray.recordings import open_recording
 from rotarray.scenes import noise_threshold, steering
+from rotarray_flow import cost
+from rotarray_hdl.tracker.timing import cycles_per_snapshot
 from switching import TRACKERS, scene_and_design
 
 MARGIN_DB = {"sliding SURV": 1.0, "exponential SURV": 1.0, "ULV": 3.0}
@@ -120,9 +123,20 @@ def interferer() -> None:
         print(f"{tracker}: {depths[0]:.1f} dB at 18 bits, {depths[1]:.1f} dB in float64")
 
 
+def costs() -> None:
+    """At 16 bits: Cortex-M4 instructions a snapshot and bytes of RAM, and the array's cycles."""
+    for tracker in TRACKERS:
+        scene, design = scene_and_design(tracker, 600, 16)
+        m4, cycles = (
+            cost(design, scene.samples, target="cortex-m4"),
+            cycles_per_snapshot(Plan(design)),
+        )
+        print(f"{tracker}: {m4.instructions_per_snapshot:,.0f}, {m4.ram_bytes:,}, {cycles:.0f}")
+
+
 if __name__ == "__main__":
     with threadpool_limits(1):
-        for table in (exact, long, compare, ecg, interferer):
+        for table in (exact, long, compare, ecg, interferer, costs):
             if table.__name__ in sys.argv or len(sys.argv) == 1:
                 print(f"\n{table.__doc__}")
                 table()
