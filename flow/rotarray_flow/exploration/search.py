@@ -54,7 +54,7 @@ class Finding:
 
 def search(design: Design, targets: Targets, hardest: Case) -> Search[Finding]:
     as_run = design.changed({"threshold": hardest.stimulus.threshold})
-    predicted = predict_widths(as_run, hardest.dynamic_range_db, targets.agreement)
+    predicted = predict_widths(as_run, hardest.dynamic_range_db, targets.agreement_with_margin())
     top = widest_bits(design)
     (widest,) = yield [Trial(with_equal_widths(design, top), targets, stops_early=False)]
     ladder: dict[int, Point] = {}

@@ -147,7 +147,9 @@ def _scene(
             for count in counts
         )
     has_many = np.arange(snapshots)[:, None] // dwell % 2 == 1
-    return np.where(has_many, many.samples / many.threshold, few.samples / few.threshold)
+    return np.asarray(
+        np.where(has_many, many.samples / many.threshold, few.samples / few.threshold)
+    )
 
 
 def _run_lengths(

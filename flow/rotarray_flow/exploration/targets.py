@@ -9,6 +9,9 @@ from rotarray_flow.sizing.shares import percent
 ERROR_QUANTILE = 0.95
 """The subspace and direction errors are those that this share of the states stays within."""
 
+SPENT_SHARE = 0.2
+"""Of the wrong ranks that a target allows. They come in bursts, so their count varies widely."""
+
 
 @dataclass(frozen=True)
 class Quality:
@@ -94,15 +97,18 @@ class Targets:
             missed.append(f"overflow in {quality.overflows:,} snapshots")
         return missed
 
+    def agreement_with_margin(self, best: float = 1.0) -> float:
+        return best - SPENT_SHARE * (best - self.agreement)
+
     def with_margin(self, best: Quality) -> "Targets":
-        """Half-way to what the widest words achieve, so that other data meets the targets too."""
+        """Nearer to what the widest words achieve, so that other data meets the targets too."""
 
         def halfway(limit: float | None, value: float | None) -> float | None:
             return limit if limit is None or value is None else (limit + value) / 2
 
         return replace(
             self,
-            agreement=(self.agreement + best.agreement) / 2,
+            agreement=self.agreement_with_margin(best.agreement),
             subspace_error=halfway(self.subspace_error, best.subspace_error),
             direction_error=halfway(self.direction_error, best.direction_error),
         )

@@ -55,7 +55,7 @@ class Spectrum:
     @property
     def is_noiseless(self) -> bool:
         """A few null directions are dead or repeated channels; many mean a simulation."""
-        return 2 * self.null_directions >= self.values.shape[1]
+        return 2 * self.null_directions >= int(self.values.shape[1])
 
     def noise_level(self) -> float:
         """The standard deviation of white noise that explains the smallest singular values.

@@ -132,7 +132,7 @@ def _draw_front(axes: Axes, study: Study) -> None:
     for meets, colour, label in ((True, BLUE, "meets the targets"), (False, GREY, "misses one")):
         places = [place(p) for p in study.points if study.targets.met_by(p.quality) == meets]
         if places:
-            axes.scatter(*zip(*places, strict=True), s=18, color=colour, label=label)
+            axes.plot(*zip(*places, strict=True), "o", ms=4, color=colour, label=label)
     front: list[tuple[float, float]] = []
     for cost, wrong in sorted(map(place, study.points)):
         if not front or wrong < front[-1][1]:
