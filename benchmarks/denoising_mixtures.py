@@ -37,17 +37,17 @@ def recording(name):
     return soundfile.read(path)[0]
 
 
-def mixture(speaker, noise, snr_db=10.0, start=0):
-    """`noise` is white, tones or a recording; `start` skips that many of its samples."""
+def mixture(speaker, noise, snr_db=10.0):
+    """`noise` is "white", a recording's name, or the frequencies of tones."""
     clean = recording(f"speech_{speaker}")
-    steps = np.arange(start + REFERENCE + len(clean))
+    steps = np.arange(REFERENCE + len(clean))
     if noise == "white":
         source = np.random.default_rng(0).standard_normal(len(steps))
-    elif noise == "tones":
-        source = sum(np.sin(2 * np.pi * hertz * steps / RATE + 1) for hertz in (1500, 2500))
+    elif isinstance(noise, tuple):
+        source = sum(np.sin(2 * np.pi * hertz * steps / RATE + 1) for hertz in noise)
     else:
         source = recording(f"noise_{noise}")
-    reference, added = np.split(source[start : len(steps)], [REFERENCE])
+    reference, added = np.split(source[: len(steps)], [REFERENCE])
     gain = np.sqrt(np.sum(clean**2) / np.sum(added**2)) * 10 ** (-snr_db / 20)
     return Mixture(clean, clean + gain * added, gain * reference)
 

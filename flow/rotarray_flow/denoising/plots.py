@@ -58,10 +58,10 @@ def analysis_figure(reduction: Reduction) -> Figure:
     recording, bands = reduction.recording, reduction.bands
     options = replace(reduction.options, window="block")
     signal = split_bands(next(segments(recording, bands))[:, 0], bands)[0]
-    if len(signal) < options.block:
+    if len(signal) < options.length:
         raise InputError(f"{recording.name} is shorter than a block. Leave out --analysis.")
-    start = int(np.argmax(np.convolve(signal**2, np.ones(options.block), "valid")))
-    block, noise = signal[start : start + options.block], reduction.noise_in(signal, 0, 0)
+    start = int(np.argmax(np.convolve(signal**2, np.ones(options.length), "valid")))
+    block, noise = signal[start : start + options.length], reduction.noise_in(signal, 0, 0)
     if options.method in WHITE_NOISE_METHODS:
         other = replace(options, gain="ls", method="ulv" if options.method == "svd" else "svd")
     else:

@@ -12,6 +12,7 @@ from rotarray.denoiser.whitening import fit_whitening, whitened_level
 from rotarray.design.file import read_keys
 from rotarray.design.schema import MAX_WINDOW, Design, DesignFile, Fixed, Hdl, Level, Table
 from rotarray.errors import InputError
+from rotarray.recordings import Recording, open_recording
 
 MAX_TAPS = 32
 MAX_WHITENING = 32
@@ -112,8 +113,6 @@ def load_denoiser(path: str | os.PathLike[str]) -> DenoiserDesign:
 
 def _measured(noise: dict[str, Any], folder: Path) -> dict[str, Any]:
     """The level and the whitening filter of the recording that [noise] names."""
-    from rotarray.recordings import open_recording
-
     order = noise.get("order", USUAL_WHITENING)
     if noise.keys() - {"recording", "order"} or not isinstance(noise.get("recording"), str):
         raise InputError(
@@ -121,6 +120,11 @@ def _measured(noise: dict[str, Any], folder: Path) -> dict[str, Any]:
         )
     if type(order) is not int or not 0 <= order <= MAX_WHITENING:
         raise InputError(f"noise.order is not allowed. Give 0 (white) to {MAX_WHITENING}.")
-    recording = open_recording(folder / noise["recording"], channels=1, is_complex=False)
+    path = folder / noise["recording"]
+    return measured_noise(open_recording(path, channels=1, is_complex=False), order)
+
+
+def measured_noise(recording: Recording, order: int) -> dict[str, Any]:
+    """The [noise] table for a recording of the noise alone."""
     whitening = fit_whitening(recording, order)
     return {"level": float(whitened_level(recording, whitening)[0]), "whitening": whitening or None}

@@ -46,7 +46,7 @@ def block_filters(block: Array, noise: Noise, options: DenoiseOptions) -> Filter
     """`filter_bank` for a noise that is already known."""
     if noise.level == 0:
         raise InputError("there is no noise, so there are no filters. Give some with --noise.")
-    H = hankel(block, options.order)
+    H = hankel(block, options.columns)
     return filters_for(H / math.sqrt(len(H)), noise, options)
 
 

@@ -23,6 +23,7 @@ FLOOR = 1e-10
 """Relative power that makes tones a full-rank noise, for the methods that need one."""
 RANK_TOLERANCE = 1e-7
 """Relative power below which a direction is free of noise; 16-bit rounding falls below it."""
+NARROWBAND_FLOOR = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +78,12 @@ class Noise:
         probes = np.fft.rfft(np.diag(taper(order)), 2 * order, axis=0)
         power: Array = ((probes @ self.covariance) * probes.conj()).sum(axis=1).real
         return power
+
+
+def is_narrowband(covariances: Array) -> bool:
+    """Whether three directions in four lie 40 dB under the strongest, in each of a stack."""
+    powers = np.linalg.eigvalsh(covariances)
+    return bool(np.quantile(powers, 0.75, axis=-1).max() < NARROWBAND_FLOOR * powers.max())
 
 
 def quietest_frames(signal: Array, order: int) -> Noise:

@@ -15,6 +15,10 @@ WHITE_NOISE_METHODS = ("svd", "ulv", "urv", "vsv")
 DIAGONAL_METHODS = ("auto", "svd", "prewhiten", "gsvd")
 UPDATING_METHODS = ("auto", "ulv", "urv", "ullv")
 
+USUAL_ORDER = 40
+NARROWBAND_ORDER = 160
+"""Speech is lost in a notch around each tone, and the notch narrows as the filters lengthen."""
+ORDERS_IN_A_BLOCK = 8
 MAX_ORDER = 512
 MAX_BLOCK = 16_384
 MAX_BANDS = 32
@@ -38,9 +42,9 @@ class DenoiseOptions:
     rank
         Keep this many directions, in place of the threshold that safety sets.
     order
-        Columns of the Hankel matrix, and taps of each filter.
+        Columns of the Hankel matrix, and taps of each filter: 40, or 160 if the noise is tones.
     block
-        Samples from which each set of filters is made.
+        Samples from which each set of filters is made: 8 times the order.
     hop
         Samples between sets of filters: half a block's rows, or an eighth if updating.
     window
@@ -56,8 +60,8 @@ class DenoiseOptions:
     suppression: float = 2.0
     safety: float = 1.414
     rank: int | None = None
-    order: int = 40
-    block: int = 320
+    order: int | None = None
+    block: int | None = None
     hop: int | None = None
     window: WindowKind = "block"
     extraction: Extraction = "average"
@@ -73,10 +77,10 @@ class DenoiseOptions:
             value = getattr(self, name)
             if not isinstance(value, int | float) or not lowest <= value <= 1000:
                 raise InputError(f"--{name} is {value!r}. Give a number from {lowest} to 1000.")
-        _check_count("order", self.order, 2, MAX_ORDER)
-        _check_count("block", self.block, 2 * self.order - 1, MAX_BLOCK)
+        _check_count("order", self.columns, 2, MAX_ORDER)
+        _check_count("block", self.length, 2 * self.columns - 1, MAX_BLOCK)
         for name, lowest, highest in (
-            ("rank", 0, self.order),
+            ("rank", 0, self.columns),
             ("hop", 1, self.rows),
             ("bands", 1, MAX_BANDS),
         ):
@@ -94,9 +98,19 @@ class DenoiseOptions:
             )
 
     @property
+    def columns(self) -> int:
+        """`order`, or its usual value."""
+        return USUAL_ORDER if self.order is None else self.order
+
+    @property
+    def length(self) -> int:
+        """`block`, or its default."""
+        return ORDERS_IN_A_BLOCK * self.columns if self.block is None else self.block
+
+    @property
     def rows(self) -> int:
         """Rows of a block's Hankel matrix."""
-        return self.block - self.order + 1
+        return self.length - self.columns + 1
 
     @property
     def step(self) -> int:

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -10,8 +11,8 @@ from numpy.typing import ArrayLike
 from threadpoolctl import ThreadpoolController
 
 from rotarray.denoising.filters import hankel
-from rotarray.denoising.noise import FEWEST_SAMPLES, Noise, quietest_frames
-from rotarray.denoising.options import DenoiseOptions
+from rotarray.denoising.noise import FEWEST_SAMPLES, Noise, is_narrowband, quietest_frames
+from rotarray.denoising.options import NARROWBAND_ORDER, WHITE_NOISE_METHODS, DenoiseOptions
 from rotarray.denoising.segments import LARGEST_VALUE, joined, merge_bands, segments, split_bands
 from rotarray.denoising.windows import enhance
 from rotarray.errors import InputError, RotarrayWarning
@@ -20,6 +21,9 @@ from rotarray.recordings import Recording, as_recording
 
 NoiseSource = ArrayLike | Recording | None
 """A sample of the noise alone, the RMS level of white noise, or None for the quietest frames."""
+
+_REFERENCE_ORDERS = 4
+"""The shortest noise sample, in filter lengths."""
 
 
 def denoise(
@@ -51,6 +55,9 @@ class Reduction:
         self.bands = options.bands_at(recording.sample_rate)
         self._follows_level = options.method == "auto" and not isinstance(noise, Real)
         self._known = None if noise is None else self._covariances(noise)
+        if noise is not None and self._wants_long_filters(noise):
+            self.options = replace(options, order=NARROWBAND_ORDER)
+            self._known = self._covariances(noise)
         if noise is None and recording.samples < FEWEST_SAMPLES * self.bands:
             warnings.warn(
                 f"{recording.name} is too short to find its noise in, so it is left as it is. "
@@ -72,11 +79,24 @@ class Reduction:
     def noise_in(self, signal: Array, channel: int, band: int) -> Noise:
         """The noise that one band of a segment is taken to hold."""
         if self._known is None:
-            return quietest_frames(signal, self.options.order)
+            return quietest_frames(signal, self.options.columns)
         known = Noise(self._known[channel % len(self._known), band])
         if self._follows_level and known.level > 0:
-            return known.raised_to(quietest_frames(signal, self.options.order))
+            return known.raised_to(quietest_frames(signal, self.options.columns))
         return known
+
+    def _wants_long_filters(self, noise: ArrayLike | Recording) -> bool:
+        """Whether the lengths are left open, and the noise is a long enough sample of tones."""
+        options = self.options
+        if isinstance(noise, Real) or self._known is None:
+            return False
+        return (
+            (options.order, options.block, options.rank, options.window)
+            == (None, None, None, "block")
+            and options.method not in WHITE_NOISE_METHODS
+            and as_recording(noise).samples >= _REFERENCE_ORDERS * NARROWBAND_ORDER * self.bands
+            and is_narrowband(self._known)
+        )
 
     def _channel(self, channel: int, signal: Array) -> Array:
         rows = [
@@ -87,13 +107,13 @@ class Reduction:
 
     def _covariances(self, noise: ArrayLike | Recording) -> Array:
         """Indexed [channel, band], with one channel if all share it."""
-        order = self.options.order
+        order = self.options.columns
         if isinstance(noise, Real):
             if not 0 <= float(noise) <= LARGEST_VALUE:
                 raise InputError(f"the noise level is {noise}. Give its RMS value, 0 or more.")
             return np.broadcast_to(float(noise) ** 2 * np.eye(order), (1, self.bands, order, order))
         reference = as_recording(noise)
-        check_reference(reference, self.recording, 4 * order * self.bands)
+        check_reference(reference, self.recording, _REFERENCE_ORDERS * order * self.bands)
         sums, rows = np.zeros((reference.channels, self.bands, order, order)), 0
         for segment in segments(reference, self.bands):
             for channel, signal in enumerate(segment.T):

@@ -24,24 +24,24 @@ def enhance(signal: Array, noise: Noise, options: DenoiseOptions) -> Array:
     """The estimate of the clean signal, sample for sample."""
     if len(signal) < 3 or noise.level <= NEGLIGIBLE * np.abs(signal).max():
         return signal
-    if len(signal) < options.block:
+    if len(signal) < options.length:
         options = _for_one_block(options, len(signal))
-        noise = noise.shortened(options.order)
-    H = hankel(signal, options.order)
+        noise = noise.shortened(options.columns)
+    H = hankel(signal, options.columns)
     place = _blocks if options.window == "block" else _updates
     total, weight = np.zeros(len(signal)), np.zeros(len(signal))
     row_weights, column_weights = _extraction_weights(len(H), options)
     for first, end, bank in place(H, noise, options):
         fade = taper(end - first) * row_weights[first:end]
         estimate = bank.apply(H[first:end]) * fade[:, np.newaxis] * column_weights
-        span = slice(first, end + options.order - 1)
+        span = slice(first, end + options.columns - 1)
         total[span] += antidiagonal_sums(estimate)
         weight[span] += np.convolve(fade, column_weights)
     return total / weight
 
 
 def _for_one_block(options: DenoiseOptions, length: int) -> DenoiseOptions:
-    order = min(options.order, max(length // 4, 2))
+    order = min(options.columns, max(length // 4, 2))
     rank = None if options.rank is None else min(options.rank, order)
     return replace(options, order=order, block=length, rank=rank, hop=None)
 
@@ -49,10 +49,10 @@ def _for_one_block(options: DenoiseOptions, length: int) -> DenoiseOptions:
 def _extraction_weights(rows: int, options: DenoiseOptions) -> tuple[Array, Array]:
     """Equation 7 counts every entry alike. Single rows (equation 8) overlap by half."""
     if options.extraction == "average":
-        return np.ones(rows), np.ones(options.order)
+        return np.ones(rows), np.ones(options.columns)
     chosen = np.zeros(rows)
-    chosen[:: options.order // 2] = chosen[-1] = 1
-    return chosen, taper(options.order)
+    chosen[:: options.columns // 2] = chosen[-1] = 1
+    return chosen, taper(options.columns)
 
 
 def _blocks(H: Array, noise: Noise, options: DenoiseOptions) -> Iterator[Placed]:
@@ -86,7 +86,7 @@ def _tracker(
     start: Array, noise: Noise, options: DenoiseOptions
 ) -> ULVTracker | URVTracker | ULLVTracker:
     is_white = options.method in ("ulv", "urv")
-    rule = rank_rule(noise.level if is_white else 1.0, options, options.order)
+    rule = rank_rule(noise.level if is_white else 1.0, options, options.columns)
     how = TrackerOptions(rank=rule["rank"], refinements=rule["refinements"])
     if options.window == "sliding":
         how["window"] = len(start)
