@@ -58,12 +58,17 @@ def paper():
 
 
 def orders():
-    """The C at every order, with the width and the integer bits changing too."""
+    """The widths and the number of cells change with the order."""
+    simulated = [*range(2, 18), 31, 33, 100, 129]
     for order in range(2, 257):
-        design = toeplitz_design(order, word_bits=14 + order % 19, integer_bits=2 + order % 3)
+        fixed = {"word_bits": 14 + order % 19, "integer_bits": 2 + order % 3}
+        design = toeplitz_design(order, 1 + order % 7 if order > 7 else None, **fixed)
         with ToeplitzCEngine(design) as engine:
             assert_equals_model(engine)
-    print("the C has the model's bits at every order from 2 to 256")
+        if order in simulated:
+            with ToeplitzRtlEngine(design, "icarus") as engine:
+                assert_equals_model(engine, 20 if order < 18 else 3)
+    print(f"bit-exact: the C at every order from 2 to 256, and the Verilog at {simulated}")
 
 
 def cycles():

@@ -86,7 +86,7 @@ def test_generate_and_then_verify_the_files_as_they_stand(run):
 def test_verify_runs_the_bench(run):
     result = run("verify design.toml rows.npy --engine icarus")
     assert [check["status"] for check in result["checks"]] == ["passed"] * 4
-    assert "cocotb bench under icarus" in details(result)
+    assert "cocotb benches under icarus" in details(result)
 
 
 def test_verify_finds_a_model_that_strays(run, monkeypatch):

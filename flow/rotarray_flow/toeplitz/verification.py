@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rotarray.errors import CheckError, InputError, MissingToolError
+from rotarray.errors import CheckError, InputError
 from rotarray.recordings import Recording
 from rotarray.schur import Factors, ToeplitzDesign, ToeplitzModel
 from rotarray.schur.accuracy import Floats, error_bounds, float_factors, residual, shifted_rows
 from rotarray.schur.plan import ToeplitzPlan
 from rotarray.schur.stimuli import corner_cases
+from rotarray_flow.benches import bench_check
 from rotarray_flow.checks import Check, Request, attempt
 from rotarray_flow.engines import MODELS, SIMULATORS
 from rotarray_flow.toeplitz.engines import open_engine
@@ -47,20 +48,8 @@ def checks(design: ToeplitzDesign, request: Request) -> Iterator[Check]:
         equality = partial(_equality, design, name, recorded, request)
         yield (check := attempt(f"{name} against the model", equality))
         if name in SIMULATORS and check.status == "passed":
-            yield _bench(design, name, request)
-
-
-def _bench(design: ToeplitzDesign, simulator: str, request: Request) -> Check:
-    def run() -> str:
-        run_benches(design, simulator, request.folder)
-        return "cycles, idles, back-pressure and reset in mid-stream"
-
-    title = f"cocotb bench under {simulator}"
-    request.progress(title, 0, 0)
-    try:
-        return attempt(title, run)
-    except MissingToolError as error:
-        return Check(title, "skipped", str(error))
+            run_under = partial(run_benches, design, folder=request.folder)
+            yield bench_check(run_under, name, request.progress)
 
 
 def _blocks(

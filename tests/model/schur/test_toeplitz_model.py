@@ -145,6 +145,17 @@ def test_matrices_are_independent_of_their_neighbours():
     assert engine.factor(rows[:0]).R.shape == (0, 5, 5)
 
 
+def test_the_bits_of_format_1_never_change():
+    rows, shifts = np.array([[4096, 4092, -2466]]), np.array([410])
+    codes = model(3, word_bits=16, integer_bits=4).factor_codes(rows, shifts)
+    assert [words[0].tolist() for words in codes] == [
+        [4296, 3901, -2351, 1799, 14410, 13954],
+        [1, 1, -1],
+        [930, -8007],
+        [0, 0, 0],
+    ]
+
+
 def test_the_float_factors_flag_only_a_zero_pivot():
     factors = float_factors(np.array([[1.0, 1, 0], [0, 1, 0], [1, 0.999, -0.602]]), np.zeros(3))
     assert factors.singular.tolist() == [[0, 1, 1], [1, 1, 1], [0, 0, 0]]
