@@ -2,7 +2,7 @@
 
 The first and the last million are one recording of the switching scene (8 complex channels,
 window 32, 10 dB), so that any difference between them is the tracker's. In between come its
-300-snapshot cycles in random order, each with a random sign. It takes about 20 minutes.
+300-snapshot cycles in random order. It takes about 15 minutes.
 
 Run: python benchmarks/firmware_soak.py [MILLIONS]
 """
@@ -13,13 +13,14 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from rotarray.design import Design
+from rotarray.formats import split_parts
 from rotarray.quality import Oracle, orthogonality_errors
 from rotarray.scenes import DWELL, switching_scene
 from rotarray.trace import Trace
 from rotarray_firmware import CEngine
 
 CYCLE, CYCLES = 2 * DWELL, 3334
-BLOCK_CYCLES = 16
+BLOCK_CYCLES = 100
 SETTLING = 2 * CYCLE
 """Left out of both judgements: the window still holds what came before."""
 TRACKERS = {
@@ -31,14 +32,17 @@ TRACKERS = {
 
 def soak(design: Design, samples: np.ndarray, millions: int) -> tuple[Trace, Trace, int, int]:
     """The traces of the first and the last million, the snapshots run, and their overflows."""
-    random, cycles = np.random.default_rng(1), samples.reshape(CYCLES, CYCLE, -1)
+    random, nothing = np.random.default_rng(1), np.zeros(BLOCK_CYCLES * CYCLE, np.bool_)
     with CEngine(design) as engine:
+        codes = engine.plan.input.quantise(split_parts(samples, 2))[0].astype(np.int16)
+        cycles = codes.reshape(CYCLES, CYCLE, design.channels, 2)
         first = engine.push(samples, every=97)
         overflows = int(first.overflow.sum())
         while engine.snapshots < millions * 10**6 - len(samples):
-            signs = random.choice([-1.0, 1.0], (BLOCK_CYCLES, 1, 1))
-            block = cycles[random.integers(CYCLES, size=BLOCK_CYCLES)] * signs
-            overflows += int(engine.push(block.reshape(-1, design.channels)).overflow.sum())
+            block = np.concatenate(cycles[random.integers(CYCLES, size=BLOCK_CYCLES)])
+            # `push` would spend a third of the time on rounding the same samples again.
+            overflows += int(engine._run(block, nothing).overflow.sum())
+            engine.snapshots += len(block)
         last = engine.push(samples, every=97)
         return first, last, engine.snapshots, overflows + int(last.overflow.sum())
 

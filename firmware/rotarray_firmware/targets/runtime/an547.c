@@ -40,7 +40,8 @@ uint32_t port_ticks(void)
 uint32_t port_instructions(uint32_t ticks)
 {
     const uint32_t per_thousand = 128 * counter_megahertz;
-    return (uint32_t)(((uint64_t)ticks * 1000 + per_thousand / 2) / per_thousand);
+    const uint32_t rest = ticks % per_thousand * 1000 + per_thousand / 2;
+    return ticks / per_thousand * 1000 + rest / per_thousand;
 }
 
 /* The loop's 31,250 instructions take 4,000 microseconds. */
