@@ -107,6 +107,12 @@ def test_sound_that_reaches_the_last_channel_first_has_a_positive_angle(doa, fla
     assert doa(f"{SOUND} {flags}")["angles"] == pytest.approx([45.6], abs=0.5)
 
 
+def test_the_generated_c_hears_what_the_model_hears(doa):
+    model, c = (doa(f"{SOUND} --engine {engine}") for engine in ("model", "c"))
+    assert c["design"]["bands"] > 1
+    assert (c["angles"], c["messages"]) == (model["angles"], model["messages"])
+
+
 def test_noise_alone_has_no_direction(doa):
     soundfile.write("sound.wav", 0.1 * np.random.default_rng(0).normal(size=(6000, 4)), 16_000)
     assert "rank is 0" in doa(SOUND)["reason"]

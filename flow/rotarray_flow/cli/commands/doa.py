@@ -35,8 +35,9 @@ def command(
 ) -> None:
     """Find the directions that signals arrive from.
 
-    Angles are in degrees from broadside, positive towards the last channel: element k has the
-    phase +2π·k·spacing·sin θ.
+    Angles are in degrees from broadside, positive towards the last channel:
+    element k has the phase +2π·k·spacing·sin θ.
+    With --positions, they turn from +y towards +x.
 
     Parameters
     ----------
@@ -47,8 +48,7 @@ def command(
     band
         The lowest and highest frequency of sound to use, in Hz.
     positions
-        Any other array: a table of x, x y or x y z with one row for each channel, in wavelengths,
-        or in metres with --band. Angles then turn from +y towards +x.
+        Any other array: a row of x y z for each channel, in wavelengths, or metres with --band.
     elevation
         Degrees by which the sources stand above the x-y plane.
     speed
