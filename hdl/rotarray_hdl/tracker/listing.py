@@ -122,7 +122,7 @@ def _sum(constant: int, terms: dict[str, int], bits: int) -> str:
     for name, sign in terms.items():
         if sign:
             text += f" {'+' if sign > 0 else '-'} {name}"
-    return text.removeprefix(" + ")
+    return text.removeprefix(" + ") or sized(0, bits)
 
 
 def _equals(terms: dict[str, int], constant: int, bits: int) -> str:
