@@ -26,7 +26,7 @@ def unit_files(plan: Plan) -> dict[str, str]:
         "rotation_bits": timing.rotation_bits(plan),
     }
     files = fifo_files(name)
-    for module in ("pipe", "maker_store", "rotator_clip"):
+    for module in ("maker_store", "rotator_clip"):
         files |= _module(name, module, module, context)
     if isinstance(unit, Cordic):
         return files | _cordic_files(name, unit, context)
@@ -56,7 +56,7 @@ def _multiplier_files(plan: Plan, unit: Multiplier, shared: dict[str, object]) -
         "root_latency": timing.inverse_root_latency(unit),
     }
     files = inverse_root_files(name, unit)
-    for module in ("maker", "maker_power", "maker_normalise", "rotator", "multiplier"):
+    for module in ("pipe", "maker", "maker_power", "maker_normalise", "rotator", "multiplier"):
         files |= _module(name, module, module, context)
     return files
 
@@ -74,6 +74,7 @@ def _cordic_files(name: str, unit: Cordic, shared: dict[str, object]) -> dict[st
         "scale_clocks": timing.clocks(len(factors)),
     }
     modules: dict[str, tuple[str, dict[str, object]]] = {
+        "pipe": ("pipe", {"rings": True}),
         "maker": ("cordic_maker", {}),
         "maker_balance": ("cordic_balance", {}),
         "maker_angle": ("cordic_find", {"steps": steps, "both": True}),
@@ -82,7 +83,7 @@ def _cordic_files(name: str, unit: Cordic, shared: dict[str, object]) -> dict[st
         "rotator_scale": ("cordic_gain", {}),
         "multiplier": ("cordic_multiplier", {}),
     }
-    for module in ("cordic_add", "cordic_turn", "delay", "leading_zeros"):
+    for module in ("cordic_add", "cordic_turn", "leading_zeros"):
         modules[module] = (module, {})
     if unit.is_complex:
         modules["maker_phase"] = ("cordic_find", {"steps": range(unit.stages), "both": False})
