@@ -93,9 +93,18 @@ def test_rank_0_and_full_rank_give_the_reason_and_sources_overrides_them(doa, th
     assert forced["angles"] == pytest.approx([-20, 20], abs=0.2)
 
 
-@pytest.mark.parametrize("text", ["0\n.5\n1\n1.5\n2\n2.5\n3\n3.5", "0 .5 1 1.5 2 2.5 3 3.5", None])
-def test_positions_in_a_table(doa, text):
-    Path("places.csv").write_text(text or "x,y\n" + "".join(f"{k / 2},0\n" for k in range(8)))
+@pytest.mark.parametrize(
+    ("header", "element"),
+    [
+        ("", "{x}\n"),
+        ("", "{x} "),
+        ("x,y\n", "{x},0\n"),
+        ("Y (m),X (m)\n", "0,{x}\n"),
+        ("index,pos_x,pos_z\n", "{k},{x},0\n"),
+    ],
+)
+def test_positions_in_a_table(doa, header, element):
+    Path("places.csv").write_text(header + "".join(element.format(k=k, x=k / 2) for k in range(8)))
     result = doa("array.npy --positions places.csv --design design.toml")
     assert result["angles"] == pytest.approx([-20, 20], abs=0.2)
     assert "warning" not in result["messages"]

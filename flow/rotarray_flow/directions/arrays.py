@@ -4,7 +4,6 @@ A frame is one snapshot for each band: an antenna array has one band, and sound 
 """
 
 import math
-import os
 import warnings
 from collections.abc import Iterator
 
@@ -16,7 +15,7 @@ from rotarray.doa.wideband import Method
 from rotarray.errors import InputError, RotarrayWarning
 from rotarray.linalg.arguments import Array
 from rotarray.progress import Progress
-from rotarray.recordings import ReadOptions, Recording, open_recording
+from rotarray.recordings import Recording
 from rotarray_flow.proposal import propose_design
 
 WINDOW_SECONDS = 2.0
@@ -149,13 +148,6 @@ class Microphones:
             gram = sum(np.einsum("tbi,tbj->bij", part, part.conj()) for part in stft.split(blocks))
             typical.append(np.median(np.linalg.eigvalsh(gram), axis=0))
         return np.asarray(np.sqrt(np.maximum(typical, 0)))
-
-
-def read_positions(path: str | os.PathLike[str]) -> Array:
-    """Elements × coordinates from a table in any format that recordings come in."""
-    # Read on its side, so that an evenly rising x is not taken for a time column.
-    table = open_recording(path, ReadOptions(channels_in="rows")).read().T
-    return table.T if len(table) == 1 else table
 
 
 def _aliasing(geometry: Geometry) -> str:

@@ -80,7 +80,7 @@ def command(
     from rotarray.doa.wideband import SPEED_OF_SOUND
     from rotarray.recordings import open_recording
     from rotarray_flow.directions import find_directions
-    from rotarray_flow.directions.arrays import read_positions
+    from rotarray_flow.directions.positions import read_positions
 
     tracker = None if design is None else load_design(design)
     samples = open_recording(recording, reading, channels=tracker.channels if tracker else None)
