@@ -1,7 +1,15 @@
 """What Verilog costs on an FPGA: measured by Yosys and nextpnr, or estimated without them."""
 
 from rotarray_hdl.synthesis.estimates import Estimate, estimate
-from rotarray_hdl.synthesis.runs import Synthesis, gate_netlist, synthesise
+from rotarray_hdl.synthesis.runs import Synthesis, count_latches, gate_netlist, synthesise
 from rotarray_hdl.synthesis.targets import TARGETS
 
-__all__ = ["TARGETS", "Estimate", "Synthesis", "estimate", "gate_netlist", "synthesise"]
+__all__ = [
+    "TARGETS",
+    "Estimate",
+    "Synthesis",
+    "count_latches",
+    "estimate",
+    "gate_netlist",
+    "synthesise",
+]

@@ -17,7 +17,6 @@ from rotarray_hdl.synthesis.targets import Target, count, target_named
 AIMED_MHZ = 125
 """Above what a design reaches, so that the placer works on its slowest paths to the end."""
 
-_LATCHES = {"$*latch*": 1}
 _USAGE = re.compile(r"^Info:\s+(\w+):\s+(\d+)/\s*(\d+)\s+\d+%$", re.MULTILINE)
 
 
@@ -66,7 +65,7 @@ def synthesise(
         flip_flops=count(cells, family.flip_flops),
         dsps=count(cells, family.dsps),
         block_rams=count(cells, family.block_rams),
-        latches=count(_cells(folder / "inferred.json"), _LATCHES),
+        latches=_latches(folder),
     )
     if not (place and family.placer):
         return result
@@ -79,17 +78,24 @@ def synthesise(
     return replace(result, fmax_mhz=fmax and round(fmax, 1), critical_path=_slowest(report))
 
 
+def count_latches(rtl_files: Mapping[str, str], top: str) -> int:
+    """The latches that Yosys infers in `top`. It takes seconds, as nothing is synthesised."""
+    return _latches(_run_yosys(rtl_files, _inference_script(top), silent))
+
+
 def gate_netlist(rtl_files: Mapping[str, str], top: str, progress: Progress = silent) -> str:
     """`top` as Yosys reads and optimises it: one Verilog module of gates and flip-flops."""
     script = [f"synth -flatten -top {top}", "check -assert", "write_verilog -noattr gates.v"]
     return (_run_yosys(rtl_files, script, progress) / "gates.v").read_text("utf-8")
 
 
+def _inference_script(top: str) -> list[str]:
+    return [f"hierarchy -top {top}", "proc", "tee -q -o inferred.json stat -json"]
+
+
 def _netlist_script(top: str, family: Target) -> list[str]:
     script = [
-        f"hierarchy -top {top}",
-        "proc",
-        "tee -q -o inferred.json stat -json",
+        *_inference_script(top),
         f"{family.synthesis} -top {top} -run :check",
         "tee -q -o mapped.json stat -json",
     ]
@@ -135,6 +141,10 @@ def _run_nextpnr(netlist: bytes, family: Target, seed: int, progress: Progress) 
 
 def _cells(statistics: Path) -> dict[str, int]:
     return dict(json.loads(statistics.read_bytes())["design"]["num_cells_by_type"])
+
+
+def _latches(folder: Path) -> int:
+    return count(_cells(folder / "inferred.json"), {"$*latch*": 1})
 
 
 def _usage(folder: Path) -> dict[str, tuple[int, int]]:

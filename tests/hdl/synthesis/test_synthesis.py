@@ -1,0 +1,61 @@
+import pytest
+
+from rotarray.errors import CheckError, InputError
+from rotarray.plan import Plan
+from rotarray_hdl.registers import register_files
+from rotarray_hdl.synthesis import count_latches, synthesise
+from rotarray_hdl.tracker.sources import tracker_files
+from stimuli import TRACKERS, make_design
+
+# YoWASP compiles each tool on its first use, which takes minutes.
+pytestmark = pytest.mark.slow
+
+
+def module(body):
+    ports = "input wire clk, input wire [15:0] a, input wire [15:0] b, output reg [31:0] y"
+    return {"rtl/unit.v": f"module unit ({ports});\n{body}\nendmodule\n"}
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"bands": 3, "output": "residual", "hdl.cells": 2},
+        TRACKERS["ulv"] | {"complex": False, "fixed.rotator": "cordic", "fixed.word_bits": 10},
+    ],
+    ids=["multiplier", "cordic"],
+)
+def test_a_tracker_and_its_registers_have_no_latch(changes):
+    plan = Plan(make_design(channels=3, **changes))
+    assert count_latches(tracker_files(plan) | register_files(plan), "tracker_axil") == 0
+
+
+def test_a_latch_is_counted():
+    assert count_latches(module("always @* if (clk) y = {a, b};"), "unit") == 1
+
+
+@pytest.mark.parametrize("target", ["ecp5", "xc7"])
+def test_a_multiplier_takes_a_dsp_block(target):
+    logic = synthesise(module("always @(posedge clk) y <= a * b;"), "unit", target, place=False)
+    assert (logic.dsps, logic.luts, logic.fmax_mhz) == (1, 0, None)
+
+
+def test_place_and_route_finds_the_slowest_path():
+    body = "reg [31:0] slow; always @(posedge clk) {slow, y} <= {slow + {a, b}, slow};"
+    logic = synthesise(module(body), "unit", "ice40")
+    assert (logic.luts, logic.flip_flops, logic.dsps, logic.shortages) == (32, 64, 0, {})
+    assert 100 < logic.fmax_mhz < 250
+    assert logic.critical_path[0].startswith("slow[")
+
+
+def test_a_design_that_does_not_fit_says_what_is_short():
+    body = "reg [15:0] ram [0:16383]; always @(posedge clk) {ram[a], y} <= {b, 16'd0, ram[b]};"
+    logic = synthesise(module(body), "unit", "ice40")
+    assert logic.shortages == {"ICESTORM_RAM": (64, 32)}
+    assert logic.fmax_mhz is None
+
+
+def test_broken_verilog_and_unknown_targets_are_named():
+    with pytest.raises(CheckError, match=r"rtl/unit\.v:2"):
+        synthesise(module("assign;"), "unit", "ecp5")
+    with pytest.raises(InputError, match="Use ecp5, ice40, xc7"):
+        synthesise(module(""), "unit", "gowin")
