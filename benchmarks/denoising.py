@@ -11,11 +11,11 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
-from denoising_mixtures import NOISES, RATE, SPEAKERS, mixture, print_head, print_row, timed
 from matplotlib.figure import Figure
 from threadpoolctl import threadpool_limits
 
 import rotarray
+from denoising_mixtures import NOISES, RATE, SPEAKERS, mixture, print_head, print_row, timed
 from rotarray.denoising.reduction import Reduction
 from rotarray.recordings import as_recording
 from rotarray_flow.denoising.plots import analysis_figure, spectrogram_figure

@@ -7,8 +7,8 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from denoising_mixtures import NOISES, RATE, SPEAKERS, mixture, print_head, print_row
 
+from denoising_mixtures import NOISES, RATE, SPEAKERS, mixture, print_head, print_row
 from rotarray.denoiser import DenoiserModel, FloatDenoiser, load_denoiser
 from rotarray.denoiser.design import USUAL_WHITENING, measured_noise
 from rotarray.recordings import as_recording

@@ -60,7 +60,7 @@ class DenoiserEngine(ABC):
         if self.is_fixed_point and self.plan.noise_lsbs(level) < FEWEST_NOISE_LSBS:
             warnings.warn(
                 f"the noise is only {self.plan.noise_lsbs(level):.2g} LSBs of the tracker's "
-                "factor, so little of it will be removed. Raise fixed.word_bits.",
+                "factor, so rounding errors come near it. Raise fixed.word_bits.",
                 RotarrayWarning,
                 stacklevel=2,
             )

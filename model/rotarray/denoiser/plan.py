@@ -21,7 +21,7 @@ MEAN_BITS = 16
 WHITENING_BITS = 18
 LONGEST_RINGING = 1 << 15
 FEWEST_NOISE_LSBS = 4
-"""Noise below this many LSBs of the tracker's factor is lost in its rounding errors."""
+"""With fewer LSBs of the tracker's factor in the noise, rounding errors come within 17 dB of it."""
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from functools import cache, cached_property, lru_cache
 
 import numpy as np
 import scipy.linalg
-from scipy.ndimage import uniform_filter
+from scipy.ndimage import label, uniform_filter
 
 from rotarray.denoising.filters import hankel
 from rotarray.linalg.arguments import Array
@@ -107,13 +107,25 @@ def taper(length: int) -> Array:
 
 def _quiet_spectrum(signal: Array) -> Array:
     frames = hankel(signal, FRAME)[:: FRAME // 2]
-    frames = frames[frames.any(axis=1)]  # Digital silence is an edit, and says nothing of noise.
+    frames = frames[_unedited(frames.any(axis=1))]
     if len(frames) == 0:
         return np.zeros(FRAME // 2 + 1)
     power = np.abs(np.fft.rfft(frames * taper(FRAME))) ** 2
     smooth = uniform_filter(power, SMOOTHING, mode="mirror")
     quiet: Array = np.maximum(np.quantile(smooth, QUIET_SHARE, axis=0), 0)
     return quiet
+
+
+def _unedited(sounds: Array) -> Array:
+    """Which frames tell of the noise, given which are not digital silence.
+
+    Silence at either end, or one gap, is an edit. Silence that recurs is a clean signal's pauses.
+    """
+    gaps = label(~sounds)[0]
+    inner = np.where(np.isin(gaps, gaps[[0, -1]]), 0, gaps)
+    longest = np.bincount(inner, weights=inner > 0).argmax()
+    kept: Array = sounds | ((inner > 0) & (inner != longest))
+    return kept
 
 
 @cache

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,8 +14,8 @@ from rotarray.denoising.options import DenoiseOptions
 from rotarray.linalg.arguments import Array
 from rotarray.linalg.trackers import TrackerOptions, ULLVTracker, ULVTracker, URVTracker
 
-Placed = tuple[int, int, FilterBank]
-"""The first row and the end of the rows that a filter bank serves, and the bank."""
+Placed = tuple[list[slice], Iterator[FilterBank]]
+"""The rows that each filter bank serves, and the banks."""
 
 NEGLIGIBLE = 1e-12
 """Noise this far below the signal's peak is left alone."""
@@ -28,16 +29,18 @@ def enhance(signal: Array, noise: Noise, options: DenoiseOptions) -> Array:
         options = _for_one_block(options, len(signal))
         noise = noise.shortened(options.columns)
     H = hankel(signal, options.columns)
-    place = _blocks if options.window == "block" else _updates
-    total, weight = np.zeros(len(signal)), np.zeros(len(signal))
+    spans, banks = (_blocks if options.window == "block" else _updates)(H, noise, options)
+    # Banks fade into each other row by row, so that one block alone gives the survey's estimate.
+    coverage = np.zeros(len(H))
+    for span in spans:
+        coverage[span] += taper(span.stop - span.start)
     row_weights, column_weights = _extraction_weights(len(H), options)
-    for first, end, bank in place(H, noise, options):
-        fade = taper(end - first) * row_weights[first:end]
-        estimate = bank.apply(H[first:end]) * fade[:, np.newaxis] * column_weights
-        span = slice(first, end + options.columns - 1)
-        total[span] += antidiagonal_sums(estimate)
-        weight[span] += np.convolve(fade, column_weights)
-    return total / weight
+    shares, total = row_weights / coverage, np.zeros(len(signal))
+    for span, bank in zip(spans, banks, strict=True):
+        rows = H[span] * (taper(span.stop - span.start) * shares[span])[:, np.newaxis]
+        sums = antidiagonal_sums(bank.apply(rows) * column_weights)
+        total[span.start : span.start + len(sums)] += sums
+    return total / np.convolve(row_weights, column_weights)
 
 
 def _for_one_block(options: DenoiseOptions, length: int) -> DenoiseOptions:
@@ -55,31 +58,38 @@ def _extraction_weights(rows: int, options: DenoiseOptions) -> tuple[Array, Arra
     return chosen, taper(options.columns)
 
 
-def _blocks(H: Array, noise: Noise, options: DenoiseOptions) -> Iterator[Placed]:
+def _blocks(H: Array, noise: Noise, options: DenoiseOptions) -> Placed:
     rows = options.rows
-    for first in [*range(0, len(H) - rows, options.step), len(H) - rows]:
-        block = H[first : first + rows] / math.sqrt(rows)
-        yield first, first + rows, filters_for(block, noise, options)
+    firsts = [*range(0, len(H) - rows, options.step), len(H) - rows]
+    spans = [slice(first, first + rows) for first in firsts]
+    return spans, (filters_for(H[span] * rows**-0.5, noise, options) for span in spans)
 
 
-def _updates(H: Array, noise: Noise, options: DenoiseOptions) -> Iterator[Placed]:
+def _updates(H: Array, noise: Noise, options: DenoiseOptions) -> Placed:
     """Each bank serves the rows at the middle of its window's weight, not the newest."""
     # Forgetting over half the rows averages as much noise away as a sliding window of all.
     is_sliding = options.window == "sliding"
     length = options.rows if is_sliding else max(options.rows // 2, 2)
-    lag, scale = (length // 2 if is_sliding else round(length * math.log(2))), length**-0.5
-    tracker = _tracker(H[:length] * scale, noise, options)
+    lag = length // 2 if is_sliding else round(length * math.log(2))
     ends = [*range(length, len(H), options.step), len(H)]
-    centres = [end - lag for end in ends]
-    edges = [0, *centres, len(H)]
-    for index, end in enumerate(ends):
-        for row in H[ends[max(index - 1, 0)] : end]:
+    edges = [0, *(end - lag for end in ends), len(H)]
+    spans = [slice(edges[index], edges[index + 2]) for index in range(len(ends))]
+    return spans, _updated_banks(H, ends, noise, options)
+
+
+def _updated_banks(
+    H: Array, ends: list[int], noise: Noise, options: DenoiseOptions
+) -> Iterator[FilterBank]:
+    """The filters after the rows before each end. The first end is the window's length."""
+    scale = ends[0] ** -0.5
+    tracker = _tracker(H[: ends[0]] * scale, noise, options)
+    for start, end in pairwise([ends[0], *ends]):
+        for row in H[start:end]:
             tracker.update(row * scale)
         if isinstance(tracker, ULLVTracker):
-            bank = ullv_filters(tracker.result(), options)
+            yield ullv_filters(tracker.result(), options)
         else:
-            bank = utv_filters(tracker.result(), noise, options)
-        yield edges[index], edges[index + 2], bank
+            yield utv_filters(tracker.result(), noise, options)
 
 
 def _tracker(
