@@ -9,12 +9,12 @@ from functools import cached_property
 from typing import Unpack
 
 import numpy as np
-import scipy.linalg
 from numpy.typing import ArrayLike
 
 from rotarray.errors import InputError
 from rotarray.linalg.arguments import Array, as_count, as_matrix, as_tolerance
 from rotarray.linalg.bounds import SubspaceBounds, ulv_bounds
+from rotarray.linalg.cosine_sine import cosine_sine
 from rotarray.linalg.dense import (
     divide_by_lower,
     lq,
@@ -84,11 +84,11 @@ def gsvd(A: ArrayLike, B: ArrayLike) -> GSVDResult:
     unit_a, unit_b = unit_of(A), unit_of(B)  # Balanced, so each has its own small backward error.
     Q_A, R_A = qr(pad_rows(A) / unit_a)
     Q_B, R_B = qr(pad_rows(B) / unit_b)
-    Q, values, Zh = np.linalg.svd(np.vstack([R_A, R_B]))
+    Q, values, Zh = np.linalg.svd(np.vstack([R_A, R_B]), full_matrices=False)
     r = int((values > rounding_level(R_A) + rounding_level(R_B)).sum())
     if r == 0:
         return GSVDResult(A[:, :0], B[:, :0], Zh[:, :0], values[:0], values[:0])
-    (U_A, U_B), angles, (Wh, _) = scipy.linalg.cossin(Q, p=n, q=r, separate=True)
+    U_A, U_B, angles, Wh = cosine_sine(Q[:n, :r], Q[n:, :r])
     order = np.argsort(angles)
     angles = angles[order].astype(float).clip(0, np.pi / 2)
     # An angle cannot hold π/2 exactly, and a zero matrix has no unit to keep that error small.
@@ -97,7 +97,7 @@ def gsvd(A: ArrayLike, B: ArrayLike) -> GSVDResult:
     X = ((Wh[order] * values[:r]) @ Zh[:r]).conj().T * lengths
     return GSVDResult(
         U_A=Q_A[-len(A) :] @ U_A[:, order],
-        U_B=Q_B[-len(B) :] @ U_B[:, n - r + order],
+        U_B=Q_B[-len(B) :] @ U_B[:, order],
         X=X.astype(A.dtype),
         c=(c / lengths).astype(values.dtype),
         s=(s / lengths).astype(values.dtype),
