@@ -10,6 +10,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+import scipy.signal
 import soundfile
 from matplotlib.figure import Figure
 from threadpoolctl import threadpool_limits
@@ -21,6 +22,7 @@ from rotarray.recordings import as_recording
 from rotarray_flow.denoising.plots import analysis_figure, spectrogram_figure
 
 TONES = ((1500, 2500), (440, 1000))
+FORMANTS = ((700, 1200, 2600), (300, 2200, 3000), (500, 1700, 2500), (400, 900, 2400))
 
 
 def methods(arguments):
@@ -151,14 +153,24 @@ def four_sines_figure():
     return figure
 
 
+def vowel(formants):
+    """Half a second of pulses at a falling pitch, through resonances."""
+    pulses = np.diff(np.floor(np.cumsum(np.linspace(170, 110, RATE // 2 + 1)) / RATE))
+    poles = 0.97 * np.exp(2j * np.pi * np.array(formants) / RATE)
+    sound = scipy.signal.lfilter([1], np.poly([*poles, *poles.conj()]).real, pulses - pulses.mean())
+    return np.pad(0.1 * sound / sound.std() * scipy.signal.windows.tukey(len(sound)), RATE // 8)
+
+
 def plots(arguments):
-    mix = mixture("male", "white")
-    noisy = as_recording(mix.noisy, sample_rate=RATE)
+    clean = np.concatenate([vowel(each) for each in FORMANTS])
+    level = clean.std() / np.sqrt(10)
+    signal = clean + level * np.random.default_rng(0).standard_normal(len(clean))
+    noisy = as_recording(signal, sample_rate=RATE)
     options = rotarray.DenoiseOptions(method="ulv", gain="mv")
     figures = {
         "four-sines": four_sines_figure(),
-        "spectrogram": spectrogram_figure(noisy, rotarray.denoise(mix.noisy, RATE)),
-        "analysis": analysis_figure(Reduction(noisy, mix.reference, options)),
+        "spectrogram": spectrogram_figure(noisy, rotarray.denoise(signal, RATE)),
+        "analysis": analysis_figure(Reduction(noisy, level, options)),
     }
     for name, figure in figures.items():
         figure.savefig(arguments.images / f"denoising-{name}.png", dpi=75)

@@ -18,6 +18,7 @@ from rotarray.recordings import Recording
 
 RANGE_DB = 70
 SHOWN_FILTERS = 6
+SHOWN_CANONICAL = 2
 SPECTROGRAM_COLUMNS = 1500
 FRAME_SECONDS = 0.032
 
@@ -82,8 +83,8 @@ def analysis_figure(reduction: Reduction) -> Figure:
     pairs.set_title(f"Filter pairs: the strongest of {len(ours.gains)}")
     angles.plot(np.arange(len(canonical.angles)) + 1, np.degrees(canonical.angles), "o")
     angles.set(title=f"Canonical angles to {other.method}", xlabel="Index", ylabel="Degrees")
-    _responses(matched, frequencies, canonical.first[:, -SHOWN_FILTERS:], "-")
-    _responses(matched, frequencies, canonical.second[:, -SHOWN_FILTERS:], "--")
+    _responses(matched, frequencies, canonical.first[:, -SHOWN_CANONICAL:], "-")
+    _responses(matched, frequencies, canonical.second[:, -SHOWN_CANONICAL:], "--")
     matched.set_title(f"Canonical filters at the largest angles; {other.method} is dashed")
     for axes in (spectra, pairs, matched):
         axes.set(xlabel=_frequency_label(recording.sample_rate), ylabel="dB")

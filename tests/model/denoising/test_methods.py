@@ -140,3 +140,10 @@ def test_canonical_angles_are_scipy_s(pair):
 def test_bad_options_are_explained(options, message):
     with pytest.raises(InputError, match=message):
         rotarray.denoise(NOISY, **options)
+
+
+def test_the_gsvd_bears_many_equal_angles():
+    steps = np.arange(2000)
+    tones = np.sin(3 * np.pi / 8 * steps) + np.sin(5 * np.pi / 8 * steps)
+    noisy = tones + white(2000, 0.1)
+    assert snr(tones, tones + rotarray.denoise(noisy, noise=tones, method="gsvd")) > 19

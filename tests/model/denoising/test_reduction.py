@@ -161,6 +161,6 @@ def test_speech_in_coloured_noise(recordings, speaker, noise, least):
 def test_speech_under_two_tones(recordings, method):
     clean = speech_in("white", "male", recordings)[0][:16_000]
     phases = 2 * np.pi * np.arange(20_000) / 8000
-    tones = clean.std() * (np.sin(1500 * phases) + np.sin(2500 * phases))
+    tones = clean.std() * (np.sin(1500 * phases + 1) + np.sin(2500 * phases + 1))
     result = denoise(clean + tones[4000:], noise=tones[:4000], method=method)
     assert snr(clean, result) >= 20
