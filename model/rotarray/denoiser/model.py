@@ -129,7 +129,7 @@ class FloatDenoiser(_Wrapper):
 
 
 def _rounded(values: Array, shift: int) -> Array:
-    return (values + (1 << shift - 1)) >> shift
+    return np.asarray((values + (1 << shift - 1)) >> shift)
 
 
 def _saturated(values: Array, word: Format) -> tuple[Array, Array]:

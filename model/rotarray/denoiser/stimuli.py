@@ -36,4 +36,4 @@ def corner_signal(plan: DenoiserPlan, each: int) -> NDArray[np.float64]:
 
 def _on_grid(plan: DenoiserPlan, signal: NDArray[np.float64]) -> NDArray[np.float64]:
     scale = plan.design.full_scale
-    return plan.sample.quantise(signal / scale)[0] * (plan.sample.lsb * scale)
+    return plan.sample.quantise(signal / scale)[0].astype(np.float64) * (plan.sample.lsb * scale)

@@ -37,7 +37,8 @@ def filter_bank(block: ArrayLike, noise: NoiseSource, **options: Any) -> FilterB
     signal = _vector(block)
     if noise is None:
         raise InputError("one block has no quiet frames. Give a noise sample or level.")
-    chosen = DenoiseOptions(**options | {"block": len(signal), "bands": 1})
+    options.update(block=len(signal), bands=1)
+    chosen = DenoiseOptions(**options)
     known = Reduction(as_recording(signal), noise, chosen).noise_in(signal, 0, 0)
     return block_filters(signal, known, chosen)
 

@@ -107,7 +107,7 @@ def taper(length: int) -> Array:
 
 def _quiet_spectrum(signal: Array) -> Array:
     frames = hankel(signal, FRAME)[:: FRAME // 2]
-    frames = frames[_unedited(frames.any(axis=1))]
+    frames = frames[_unedited(np.count_nonzero(frames, axis=1) > 0)]
     if len(frames) == 0:
         return np.zeros(FRAME // 2 + 1)
     power = np.abs(np.fft.rfft(frames * taper(FRAME))) ** 2

@@ -40,7 +40,8 @@ def enhance(signal: Array, noise: Noise, options: DenoiseOptions) -> Array:
         rows = H[span] * (taper(span.stop - span.start) * shares[span])[:, np.newaxis]
         sums = antidiagonal_sums(bank.apply(rows) * column_weights)
         total[span.start : span.start + len(sums)] += sums
-    return total / np.convolve(row_weights, column_weights)
+    total /= np.convolve(row_weights, column_weights)
+    return total
 
 
 def _for_one_block(options: DenoiseOptions, length: int) -> DenoiseOptions:
