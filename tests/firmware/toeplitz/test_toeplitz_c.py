@@ -70,6 +70,14 @@ def test_instructions_grow_with_the_square_of_the_order_and_memory_with_the_orde
     assert not large.calls
 
 
+def test_no_private_macro_can_be_a_public_one_under_another_name():
+    files = firmware_files(toeplitz_design())
+    endings = re.findall(r"#define SCHUR(_\w+)", files["c/schur.h"])
+    private = re.findall(r"#define (\w+)", files["c/schur.c"] + files["c/schur_root.h"])
+    assert endings and private
+    assert [name for name in private if name.endswith(tuple(endings))] == []
+
+
 def test_a_value_beyond_the_word_is_clipped_and_flagged():
     with ToeplitzCEngine(toeplitz_design(2, word_bits=20), TRAPPING) as engine:
         rows = np.array([[2**18, -(2**31)], [2**31 - 1, 0], [2**18, 0]])
