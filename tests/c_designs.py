@@ -64,7 +64,7 @@ def random_design(seed, **changes):
     if pick(True, False, False):
         keys |= {f"fixed.{name}": pick(4, 10, 15, 16, 17, 19, 29, 30) for name in WIDTHS}
     if keys["fixed.factor_integer_bits"] and keys["fixed.word_bits"] > 30:
-        keys["fixed.factor_integer_bits"] = 2
+        keys["fixed.factor_integer_bits"] = 3
     if pick(True, False, False):
         keys |= noise_keys(random, channels, is_complex)
         keys["noise.whiten"] = tracker == "ulv" or pick(True, False)

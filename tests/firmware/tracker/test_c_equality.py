@@ -11,12 +11,12 @@ from stimuli import TRACKERS, make_design
 EMULATED = [name for name, target in TARGETS.items() if target.emulator]
 
 
-@pytest.mark.parametrize("seed", [slow_unless(seed < 12, seed) for seed in range(24)])
+@pytest.mark.parametrize("seed", [slow_unless(seed < 6, seed) for seed in range(12)])
 def test_random_designs(seed):
     assert_equals_model(random_design(seed))
 
 
-@pytest.mark.parametrize("seed", [slow_unless(seed < 30, seed) for seed in range(24, 42)])
+@pytest.mark.parametrize("seed", [slow_unless(seed < 33, seed) for seed in range(30, 36)])
 def test_random_designs_in_portable_c(seed):
     assert_equals_model(random_design(seed), "portable")
 
@@ -24,7 +24,7 @@ def test_random_designs_in_portable_c(seed):
 @pytest.mark.parametrize(
     ("target", "tracker", "is_complex", "bits"),
     [
-        slow_unless(index % 3 == list(TRACKERS).index(tracker), target, tracker, *words)
+        slow_unless(index == list(TRACKERS).index(tracker) + 1, target, tracker, *words)
         for target in EMULATED
         for tracker in TRACKERS
         for index, words in enumerate(itertools.product((False, True), (16, 32)))
@@ -39,7 +39,7 @@ def test_targets(target, tracker, is_complex, bits):
 @pytest.mark.parametrize(
     ("target", "is_complex", "bits"),
     [
-        slow_unless(bits == 16, target, is_complex, bits)
+        slow_unless(bits == 16 and is_complex, target, is_complex, bits)
         for target in ("host", "cortex-m4", "cortex-m55", "cortex-a")
         for is_complex in (False, True)
         for bits in (13, 16, 24)

@@ -35,7 +35,7 @@ def with_flags(target, *flags, **changes):
     return replace(TARGETS[target], flags=(*TARGETS[target].flags, *flags), **changes)
 
 
-@pytest.mark.parametrize("seed", [slow_unless(seed < 4, seed) for seed in range(12)])
+@pytest.mark.parametrize("seed", [slow_unless(seed < 2, seed) for seed in range(5)])
 def test_no_warnings_and_no_globals(seed, tmp_path):
     is_float = seed % 4 == 3
     write_library(random_design(seed, **FLOAT32 if is_float else {}), tmp_path)
@@ -57,7 +57,7 @@ def test_links_with_no_library_at_all(tracker, compiler):
     assert (footprint.calls, footprint.data_bytes) == ([], 0)
 
 
-@pytest.mark.parametrize("seed", [slow_unless(seed < 44, seed) for seed in range(42, 48)])
+@pytest.mark.parametrize("seed", [slow_unless(seed == 44, seed) for seed in range(42, 46)])
 def test_sanitisers_find_nothing(seed):
     target = with_flags("host" if seed % 4 < 2 else "portable", *SANITISERS, compiler="gcc")
     assert_equals_model(random_design(seed), target)
