@@ -44,7 +44,7 @@ OPTIONS = {
     | _bits(12, 9, 12)
     | {"channels": 3, "fixed.factor_integer_bits": 1, "fixed.rounding": "truncate"},
     "coloured-exponential": _EXPONENTIAL | _noise(3, True) | {"hdl.cells": 2} | _bits(20, 16, 18),
-    "cordic-one-cell": _SHORT | _REAL | _CORDIC | {"hdl.cells": 1},
+    "cordic-one-cell": _SHORT | _REAL | _CORDIC | {"hdl.cells": 1, "fixed.basis_bits": 17},
     "cordic-complex-ulv-bands": _ULV | _CORDIC | {"channels": 2, "bands": 2},
     "whitened-sliding": _SHORT | _noise(4, False, whiten=True) | {"fixed.word_bits": 18},
     "coloured-sliding-fold": _SHORT | _noise(5, False) | {"hdl.cells": 2},
