@@ -25,7 +25,9 @@ FEWEST_SCORED, MOST_SCORED = 20_000, 131_072
 ALLOWED_MISSES = 64
 """A run is by default long enough for its target to allow this many wrong ranks."""
 
-SETTLING_LIFETIMES, SCORED_LIFETIMES = 2, 8
+SETTLING_LIFETIMES, SCORED_LIFETIMES = 2, 32
+"""Errors within one lifetime go together, so each counts as a single observation."""
+
 SCORED_CYCLES = 2
 MOST_SAMPLES = 1 << 25
 """Snapshots × channels held in memory."""

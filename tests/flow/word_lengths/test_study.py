@@ -106,6 +106,7 @@ def test_the_figures_are_those_of_a_plain_run(study):
     assert 2.0 ** (fitted - 2) <= factor["peak"] < 2.0 ** (fitted - 1)
 
 
+@pytest.mark.slow
 def test_a_short_recording_is_repeated_until_its_errors_have_built_up():
     design = DESIGN.changed({"window.refresh": 1024})
     study = small_study(design, SCENE.samples[:300], snapshots=300)
@@ -113,6 +114,7 @@ def test_a_short_recording_is_repeated_until_its_errors_have_built_up():
     assert any("only 300 different snapshots" in note for note in study.notes)
 
 
+@pytest.mark.slow
 def test_a_subspace_target_takes_wider_words():
     design = DESIGN.changed({"algorithm": "ulv", "window.kind": "exponential"})
     loose = small_study(design)
@@ -165,6 +167,7 @@ def test_an_impossible_target_exits_with_1_and_names_a_cure_that_works(capsys):
     assert small_study(design.changed(summary["remedies"][0]), scene.samples).design
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "targets", "cause", "cure"),
     [
