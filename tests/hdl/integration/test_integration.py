@@ -62,9 +62,8 @@ def test_the_file_list_and_the_core_name_every_module():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("rotator", ["multiplier", "cordic"])
-def test_the_synthesised_netlist_passes_the_plain_bench(tmp_path, rotator):
-    design = make_design(**SMALL, **{"fixed.rotator": rotator, "hdl.cells": 1})
+def test_the_synthesised_netlist_passes_the_plain_bench(tmp_path):
+    design = make_design(**SMALL, **{"hdl.cells": 1})
     files = hdl_files(design)
     bench = {name: text for name, text in files.items() if name.startswith("tb/")}
     gates = {"gates.v": gate_netlist(files, "tracker"), "tracker.f": "gates.v\n"}

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from stimuli import make_design
 
 from rotarray.errors import CheckError
 from rotarray.formats import Format
@@ -9,6 +8,7 @@ from rotarray.rotators import LONGEST_SEED, Multiplier
 from rotarray_hdl.simulators import lint, run_bench_files
 from rotarray_hdl.units import latencies, unit_bench_files, unit_files
 from rotarray_hdl.units.sources import RESIDUAL_ZEROS
+from stimuli import make_design
 
 
 def make_plan(rotator, is_complex, factor, basis, coefficient, rounding="half_up"):
