@@ -51,7 +51,7 @@ class Root(NamedTuple):
 
 
 def gram_schmidt(Uh: Array, index: int) -> Expansion:
-    """Orthogonalise e_index against U; twice is enough. If it lies in U's range, any vector does."""
+    """Orthogonalise e_index against U; twice is enough. If it is in U's range, any vector does."""
     extra = _beyond(Uh, index)
     if extra is None:
         extra = _beyond(Uh, int(np.linalg.norm(Uh, axis=0).argmin()))
