@@ -4,10 +4,10 @@ The first and the last million are one recording of the switching scene (8 compl
 window 32, 10 dB), so that any difference between them is the tracker's. In between come its
 300-snapshot cycles in random order. It takes about 15 minutes.
 
-Run: python benchmarks/firmware_soak.py [MILLIONS]
+Run: python benchmarks/firmware_soak.py [--millions N] [--tracker TITLE]
 """
 
-import sys
+import argparse
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -47,14 +47,15 @@ def soak(design: Design, samples: np.ndarray, millions: int) -> tuple[Trace, Tra
         return first, last, engine.snapshots, overflows + int(last.overflow.sum())
 
 
-def main(millions: int) -> None:
+def main(millions: int, titles: list[str]) -> None:
     scene = switching_scene(CYCLES * CYCLE)
     references = {}
     print(
         "| Tracker | Snapshots | Million | Agreement | All | ‖QᴴQ − I‖ mean | Worst | Overflows |"
     )
     print("|---" * 8 + "|")
-    for title, (algorithm, kind) in TRACKERS.items():
+    for title in titles:
+        algorithm, kind = TRACKERS[title]
         keys = {"name": "soak", "algorithm": algorithm, "channels": 8, "complex": True}
         keys |= {"threshold": scene.threshold, "window": {"kind": kind, "length": 32}}
         design = Design.from_dict(keys | {"fixed": {"word_bits": 18}})
@@ -73,5 +74,9 @@ def main(millions: int) -> None:
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--millions", type=int, default=100)
+    parser.add_argument("--tracker", action="append", choices=TRACKERS)
+    options = parser.parse_args()
     with threadpool_limits(1):
-        main(int(sys.argv[1]) if sys.argv[1:] else 100)
+        main(options.millions, options.tracker or list(TRACKERS))

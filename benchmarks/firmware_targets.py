@@ -1,9 +1,11 @@
 """Count the generated C's instructions and bytes on each emulated processor.
 
-The design is 8 channels with a window of 32, on 1,312 snapshots of the switching scene.
+The design is 8 channels with a window of 32, on 544 snapshots of the switching scene.
 
 Run: python benchmarks/firmware_targets.py
 """
+
+from functools import cache
 
 import numpy as np
 
@@ -72,9 +74,15 @@ void target_main(void)
 """
 
 
-def on_scene(design: Design, target: str, snapshots: int = 1312) -> ProcessorCost:
-    scene = switching_scene(snapshots, channels=design.channels, is_complex=design.complex)
+@cache
+def on_scene(design: Design, target: str) -> ProcessorCost:
+    scene = switching_scene(544, channels=design.channels, is_complex=design.complex)
     return processor_cost(design.changed({"threshold": scene.threshold}), target, scene.samples)
+
+
+def mean_and_worst(changes: dict, target: str) -> str:
+    cost = on_scene(BASE.changed(changes), target)
+    return f"{cost.instructions_per_snapshot:,.0f} ({cost.worst_instructions:,})"
 
 
 def per_pair(design: Design, target: str) -> str:
@@ -95,8 +103,10 @@ def table(title: str, columns: tuple[str, ...], rows) -> None:
 
 def main() -> None:
     def counts(changes: dict) -> list[str]:
-        costs = (on_scene(BASE.changed(changes), target) for target in COUNTED_TARGETS)
-        return [f"{c.instructions_per_snapshot:,.0f} ({c.worst_instructions:,})" for c in costs]
+        return [
+            "no FPU" if changes == FLOAT and target == "rv32" else mean_and_worst(changes, target)
+            for target in COUNTED_TARGETS
+        ]
 
     table("Mean (worst)", COUNTED_TARGETS, ((name, counts(DESIGNS[name])) for name in DESIGNS))
 
@@ -117,7 +127,7 @@ def main() -> None:
     table("One real pair: columns, rows", tuple(words), loops)
 
     channels = (8, 16, 32, 64)
-    grown = [on_scene(BASE.changed({"channels": m}), "cortex-m55", 544) for m in channels]
+    grown = [on_scene(BASE.changed({"channels": m}), "cortex-m55") for m in channels]
     cells = [f"{cost.instructions_per_snapshot:,.0f}" for cost in grown]
     table("Channels", tuple(map(str, channels)), [("cortex-m55", cells)])
 

@@ -43,7 +43,8 @@ class CEngine(Engine):
         self.is_fixed_point = not dialect.is_float
         self.instructions: NDArray[np.uint32] = np.zeros(0, np.uint32)
         library = library_files(dialect) if folder is None else read_library(folder)
-        batch = _ENTRIES_IN_A_BATCH // design.channels**2
+        # Counting slows an emulator so much that a whole batch could look like a hang.
+        batch = 1 if counts else _ENTRIES_IN_A_BATCH // design.channels**2
         harness = render_for(dialect, "harness.c", batch=min(batch, 256), requests=_Request)
         self.program = build_program(target, library, harness)
         self._process = self.program.start(counts=counts)
