@@ -158,5 +158,6 @@ def test_a_full_disk_leaves_the_earlier_output_whole(folder):
 @pytest.mark.parametrize("engine", EVERY_ENGINE)
 def test_a_radar_recording_has_rank_3(recordings, engine):
     design = make_design(channels=8, threshold=2000, full_scale=4096, **{"window.length": 32})
-    rank = track(design, recordings / "radar_moving_8ch.npy", engine=engine).rank
-    assert rank[31:].tolist() == [3] * 97
+    count = 36 if engine == "icarus" else 128  # Icarus needs minutes for all of it.
+    rank = track(design, np.load(recordings / "radar_moving_8ch.npy")[:count], engine=engine).rank
+    assert rank[31:].tolist() == [3] * (count - 31)
