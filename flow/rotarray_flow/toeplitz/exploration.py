@@ -91,7 +91,7 @@ def explore(
     first_rows = open_first_rows(recording, reading, design.order)
     largest = _largest_entry(design, first_rows)
     shifts = sorted({design.shift, *_other_shifts(design, largest)})
-    sizings = {}
+    sizings: dict[float, Sizing] = {}
     for shift in shifts:
         progress("Trying words at each shift", len(sizings), len(shifts))
         sizings[shift] = size_words(design.changed({"shift": shift}), first_rows)

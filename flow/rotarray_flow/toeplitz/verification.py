@@ -57,7 +57,7 @@ def _blocks(
 ) -> Iterator[_Block]:
     count = _FEWEST_CORNER_CASES + _ICARUS_ENTRIES // plan.entries if name == "icarus" else None
     unit = plan.word.lsb * plan.design.full_scale
-    first_rows, shifts = (unit * words[:count] for words in corner_cases(plan))
+    first_rows, shifts = (unit * words[:count].astype(np.float64) for words in corner_cases(plan))
     request.progress(f"{name}: corner cases", 0, 0)
     yield _Block("corner cases", 0, first_rows, shifts)
     if recorded is not None:

@@ -81,7 +81,7 @@ class ToeplitzEngine(ABC):
 
         triangle = np.zeros((len(words), plan.order, plan.order))
         triangle[:, *np.triu_indices(plan.order)] = codes.rows * (plan.word.lsb * math.sqrt(scale))
-        arrays = (
+        arrays: tuple[NDArray[Any], ...] = (
             triangle,
             codes.signs.astype(np.int8),
             codes.reflection * plan.reflection.lsb,

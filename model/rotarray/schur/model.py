@@ -26,7 +26,8 @@ class ToeplitzModel(ToeplitzEngine):
             "coefficient_fraction": plan.coefficient.fraction,
         }
         codes = Codes.zeros(len(first_rows), plan)
-        inputs = (np.array(words, np.int64, order="C") for words in (first_rows, shifts))
+        rows, shifts = (np.array(words, np.int64, order="C") for words in (first_rows, shifts))
         lower = np.zeros(plan.order, np.int64)
-        factor_all(*inputs, tuple(codes), lower, limits, pack_constants(widths, plan.rotator))
+        constants = pack_constants(widths, plan.rotator)
+        factor_all(rows, shifts, tuple(codes), lower, limits, constants)
         return codes

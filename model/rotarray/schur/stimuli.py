@@ -44,7 +44,7 @@ def _random_cases(
     correlation /= correlation[0]
     # One strong lag beyond the middle makes a matrix indefinite with little growth.
     echo = generator.uniform(-0.02, 0.02, plan.order) / (1 + lags)
-    echo[[0, generator.integers((plan.order + 1) // 2, plan.order)]] = 0.25, -0.4
+    echo[0], echo[generator.integers((plan.order + 1) // 2, plan.order)] = 0.25, -0.4
     any_size = word.limit * 2.0 ** -generator.uniform(0, word.bits)
     return [
         (0.9 * correlation, 0.05),

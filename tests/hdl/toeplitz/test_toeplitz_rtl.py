@@ -48,11 +48,11 @@ def test_it_is_lint_clean_and_has_the_models_bits_and_its_stated_cycles(keys):
 @slow
 @pytest.mark.parametrize(
     "keys",
-    [{"order": 13}, {"order": 255, "cells": 4, "integer_bits": 5}, {"order": 256, "word_bits": 18}],
+    [{"order": 40, "word_bits": 18}, {"order": 256, "cells": 5, "integer_bits": 5}],
     ids=lambda keys: "-".join(map(str, keys.values())),
 )
 def test_long_arrays_under_verilator(keys):
-    check(keys, "verilator", None if keys["order"] < 256 else 6)
+    check(keys, "verilator", None)
 
 
 @pytest.mark.parametrize("cells", [None, 3])
@@ -91,7 +91,7 @@ def test_the_bench_passes(order, cells, simulator):
 @pytest.mark.parametrize(
     ("module", "old", "new", "test"),
     [
-        ("", "if (rst) flags_reg <= 2'b00;", "initial flags_reg = 2'b00;", "after_a_reset"),
+        ("", "if (rst) flags_reg", "if (flags_reg === 2'bxx) flags_reg", "after_a_reset"),
         ("_sequencer", "state_reg == SWEEP && has_room", "state_reg == SWEEP", "back_pressure"),
     ],
 )
