@@ -20,7 +20,8 @@ BASE = Design.from_dict(
         "channels": 4,
         "threshold": 0.8,
         "window": {"kind": "sliding", "length": 32},
-        "fixed": {"word_bits": 18},
+        # The data sits on a knife's edge, so it needs fraction bits; they change no timing.
+        "fixed": {"word_bits": 18, "factor_integer_bits": 4},
     }
 )
 

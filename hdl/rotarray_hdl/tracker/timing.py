@@ -32,14 +32,14 @@ def cycles_per_snapshot(plan: Plan) -> float:
     """
     paths = _Paths(plan)
     steady = paths.costs(_STEADY)
-    slots = _largest_mean(steady)
-    if plan.period:
-        length = plan.design.window.length
-        rebuild = _power(paths.costs(_REFRESHING, on_spare=True), length - 1)
-        spare = _joined(paths.costs(_RESTARTING, on_spare=True), rebuild)[0].max()
-        tests = length * (paths.costs(_REFRESHING).max() - steady.max())
-        slots += (spare + tests) / plan.period
-    return float(slots * paths.pipeline.fold)
+    if not plan.period:
+        return _largest_mean(steady) * paths.pipeline.fold
+    length = plan.design.window.length
+    active = _joined(_power(steady, plan.period - length), _power(paths.costs(_REFRESHING), length))
+    rebuild = _power(paths.costs(_REFRESHING, on_spare=True), length - 1)
+    spare = _joined(paths.costs(_RESTARTING, on_spare=True), rebuild)[0]
+    # Both states end the period with the same window, and so at the same rank.
+    return _largest_mean(active + spare) * paths.pipeline.fold / plan.period
 
 
 def latency(plan: Plan) -> int:
