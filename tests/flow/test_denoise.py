@@ -80,8 +80,8 @@ def test_plots():
 
 
 def test_a_ulv_tracker_s_design_denoises_too():
-    keys = 'name = "t"\nalgorithm = "ulv"\nchannels = 10\nthreshold = 0.2263\n'
-    tables = '[window]\nkind = "exponential"\nlength = 64\n[fixed]\nword_bits = 18'
+    keys = 'name = "t"\nalgorithm = "ulv"\nchannels = 8\nthreshold = 0.196\n'
+    tables = '[window]\nkind = "exponential"\nlength = 48\n[fixed]\nword_bits = 18'
     Path("tracker.toml").write_text(keys + tables)
     np.testing.assert_array_equal(denoised("--design tracker.toml"), denoised(DESIGN))
 
@@ -133,7 +133,7 @@ def test_verify_refuses_words_that_are_too_short(capsys):
 
 @pytest.mark.slow
 def test_verify_runs_the_verilog_and_its_bench(capsys):
-    edit("design.toml", "taps = 10", "taps = 3")
+    edit("design.toml", "taps = 8", "taps = 3")
     assert run("generate design.toml --out voice") == 0
     assert run("verify design.toml --dir voice --engine icarus") == 0
     assert "passed  cocotb bench" in capsys.readouterr().out
@@ -146,4 +146,4 @@ def test_cost_counts_instructions(capsys):
     assert run("cost design.toml --target cortex-m55 --json") == 0
     cost = json.loads(capsys.readouterr().out)
     assert 1000 < cost["instructions_per_snapshot"] < cost["worst_instructions"]
-    assert 800 < cost["ram_bytes"] < 2000
+    assert 500 < cost["ram_bytes"] < 2000

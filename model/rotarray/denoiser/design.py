@@ -25,7 +25,7 @@ SAFETY = math.sqrt(2)
 
 class Memory(Table):
     kind: Literal["exponential"] = "exponential"
-    length: Annotated[int, Field(ge=2, le=MAX_WINDOW)] = 64
+    length: Annotated[int, Field(ge=2, le=MAX_WINDOW)] = 48
 
 
 class KnownNoise(Table):
@@ -37,7 +37,7 @@ class DenoiserDesign(DesignFile):
     """A denoiser's design file. Make one with `load_denoiser` or `DenoiserDesign.from_dict`."""
 
     algorithm: Literal["denoiser"]
-    taps: Annotated[int, Field(ge=2, le=MAX_TAPS)] = 10
+    taps: Annotated[int, Field(ge=2, le=MAX_TAPS)] = 8
     gain: Literal["ls", "mv"] = "mv"
     full_scale: Level = 1.0
     noise: KnownNoise

@@ -69,7 +69,11 @@ def test_blocks_do_not_matter(engine):
 def test_the_bits_never_change(changes, digest):
     """Users keep golden vectors."""
     codes = np.arange(3000) ** 3 % 1021 + np.arange(3000) * 37 % 800 * 16 - 7000
-    output = DenoiserModel(make_denoiser(**changes)).push(codes / 32768).output
+    output = (
+        DenoiserModel(make_denoiser(**changes | {"taps": 10, "window.length": 64}))
+        .push(codes / 32768)
+        .output
+    )
     assert hashlib.sha256((output * 32768).astype("<i4")).hexdigest()[:16] == digest
 
 
