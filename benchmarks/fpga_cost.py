@@ -59,18 +59,25 @@ def clock() -> dict[str, bool]:
 
 
 def cells() -> dict[str, bool]:
-    counts = np.array([1, 2, 4, 8])
-    designs = [case(8, **{"hdl.cells": int(n)} if n < 8 else {})[1] for n in counts]
-    luts = np.array([measure(design, place=False).luts for design in designs])
-    slope, base = np.polyfit(counts, luts, 1)
-    error = np.abs((base + slope * counts) / luts - 1).max()
-    return {f"LUTs are {base:.0f} + {slope:.0f} a cell, to {error:.1%}, of 10%": error <= 0.1}
+    """A folded cell is larger than a plain one, so each kind has its own line."""
+    series = {
+        "one cell a channel": {m: case(m) for m in (4, 8, 16)},
+        "8 channels folded": {n: case(8, **{"hdl.cells": n}) for n in (1, 2, 4)},
+    }
+    verdicts = {}
+    for name, cases in series.items():
+        counts = np.array(list(cases))
+        luts = np.array([measure(design, place=False).luts for _, design in cases.values()])
+        slope, base = np.polyfit(counts, luts, 1)
+        error = np.abs((base + slope * counts) / luts - 1).max()
+        text = f"{name}: LUTs are {base:.0f} + {slope:.0f} a cell, to {error:.1%}, of 10%"
+        verdicts[text] = error <= 0.1
+    return verdicts
 
 
 def parts() -> dict[str, bool]:
     small = measure(case(4, **CORDIC, **{"hdl.cells": 1})[1], "ice40")
     large = measure(case(8, is_complex=True, **{"hdl.cells": 2})[1])
-    measure(case(8)[1], "xc7")
     return {
         "4 real channels with CORDIC fit an HX8K": bool(small.fmax_mhz) and not small.dsps,
         "8 complex channels fit an ECP5-85": bool(large.fmax_mhz),
