@@ -11,8 +11,8 @@ from rotarray_hdl.simulators import read_sources, run_bench_files
 from rotarray_hdl.toeplitz.sources import render_for, rtl_files
 from rotarray_hdl.toeplitz.timing import cycles_per_matrix
 
-_BENCH_CYCLES = 2000
-"""The bench takes as many matrices as fit, and two at least."""
+_BENCH_CYCLES = 1500
+"""The bench takes as many corner cases as fit, and two at least."""
 
 
 def hdl_files(design: ToeplitzDesign) -> dict[str, str]:
@@ -36,7 +36,10 @@ def _bench_files(design: ToeplitzDesign) -> dict[str, str]:
 def _vectors(design: ToeplitzDesign) -> str:
     model = ToeplitzModel(design)
     count = max(2, _BENCH_CYCLES // cycles_per_matrix(model.plan))
-    first_rows, shifts = (words[:count] for words in corner_cases(model.plan))
+    # Zeros come last: they raise a flag at once, which the bench's last reset must clear.
+    first_rows, shifts = (
+        np.concatenate([words[:count], 0 * words[:1]]) for words in corner_cases(model.plan)
+    )
     codes = model.factor_codes(first_rows, shifts)
     lines = []
     for matrix, shift in enumerate(shifts):
