@@ -8,6 +8,7 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
+from typing import cast
 
 from rotarray.errors import InputError
 from rotarray.progress import Progress, silent
@@ -74,9 +75,8 @@ def cost(
         hint = f"Did you mean {close[0]}? " if close else ""
         raise InputError(f"{target!r} is not a target. {hint}Choose from {', '.join(TARGETS)}.")
     loaded = load_any_design(design)
-    result: ProcessorCost | FpgaCost
-    result = job(loaded, "cost")(loaded, CostRequest(target, recording, reading, progress))
-    return result
+    request = CostRequest(target, recording, reading, progress)
+    return cast(ProcessorCost | FpgaCost, job(loaded, "cost")(loaded, request))
 
 
 def fpga_cost(

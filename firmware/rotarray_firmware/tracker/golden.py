@@ -36,7 +36,7 @@ def golden_vectors(dialect: Dialect) -> Golden:
     tested = min(max((plan.period + design.window.length) // _BLOCK + 1, 14), 84)
     samples = corner_cases(design, stored * _BLOCK)
     played = np.resize(samples, (tested * _BLOCK, plan.channels))
-    words = split_parts(samples, plan.parts) / design.full_scale
+    words: NDArray[Any] = split_parts(samples, plan.parts) / design.full_scale
     if dialect.is_float:
         reference, ranks = Oracle(design).push(played), FloatModel(design).push(played).rank
         is_sure = reference.clear(_FLOAT_MARGIN_DB) & (ranks == reference.rank)

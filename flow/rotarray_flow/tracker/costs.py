@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 import rotarray_hdl
@@ -50,4 +51,4 @@ def _scene(design: Design) -> NDArray[Any]:
         window=length,
         is_complex=design.complex,
     )
-    return scene.samples * min(design.threshold / scene.threshold, design.full_scale)
+    return np.asarray(scene.samples * min(design.threshold / scene.threshold, design.full_scale))
