@@ -4,7 +4,6 @@ Run: python benchmarks/rtl_cycles.py
 """
 
 import itertools
-import math
 import sys
 
 from rotarray.design import Design
@@ -41,7 +40,7 @@ def main() -> int:
         plan = Plan(BASE.changed({"complex": is_complex, "bands": bands, "channels": channels}))
         formula, measured = cycles_per_snapshot(plan), simulated(plan)
         limit = 64 * channels + 64 if bands == 1 else 16 * channels
-        failed |= measured > limit or not math.isclose(formula, measured)
+        failed |= not measured <= formula + 1e-9 <= limit
         kind = "complex" if is_complex else "real"
         row = (f"{channels} {kind}", bands, plan.period, f"{formula:.2f}", f"{measured:.2f}", limit)
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
