@@ -155,7 +155,7 @@ def _usage(folder: Path) -> dict[str, tuple[int, int]]:
 
 def _slowest(report: Mapping[str, Any]) -> tuple[str, ...]:
     paths = (path for path in report["critical_paths"] if "<async>" not in path.values())
-    steps = next(paths, {"path": []})["path"]
+    steps: list[Any] = next((path["path"] for path in paths), [])
     names = [step["net"] for step in steps if "net" in step]
     names += [step["to"]["cell"].removesuffix("$register") for step in steps[-1:]]
     return tuple(dict.fromkeys(name for name in names if "$" not in name))

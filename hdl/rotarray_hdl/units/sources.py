@@ -14,7 +14,7 @@ RESIDUAL_ZEROS = 12
 def unit_files(plan: Plan) -> dict[str, str]:
     """The maker, rotator, multiplier and FIFO, and the modules they are built of."""
     name, unit = plan.design.name, plan.rotator
-    context = {
+    context: dict[str, object] = {
         "plan": plan,
         "unit": unit,
         "parts": plan.parts,

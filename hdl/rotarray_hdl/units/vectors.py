@@ -104,6 +104,7 @@ def _pack(words: Sequence[int], bits: int) -> int:
 
 
 def _pack_rotation(plan: Plan, rotation: tuple[int, int, int, int]) -> int:
+    words: Sequence[int]
     if isinstance(plan.rotator, Cordic):
         words = rotation[:3] if plan.parts == 2 else rotation[2:3]
     else:
