@@ -115,6 +115,7 @@ def memory(arguments):
                 for _ in range(minutes * 60 * RATE // len(noisy)):
                     file.write(noisy)
             command = [Path(sys.executable).with_name("rotarray"), "denoise", source, out]
+            command += ["--order", "8", "--block", "4096"]  # Short filters, to be quick.
             # A child's peak starts at its parent's, so a bare interpreter stands between them.
             lines = subprocess.check_output([sys.executable, "-c", _MEASURE, *command], text=True)
             print_row(minutes, *lines.split())

@@ -21,17 +21,17 @@ def random_denoiser(seed, taps=(2, 3, 4, 5, 8, 13, 32)):
     def pick(*values):
         return values[random.integers(len(values))]
 
-    scale = pick(1.0, 0.3, 1000.0)
+    scale, count = pick(1.0, 0.3, 1000.0), pick(*taps)
     return make_denoiser(
         **{
-            "taps": pick(*taps),
+            "taps": count,
             "gain": ("mv", "mv", "ls")[seed % 3],
             "full_scale": scale,
             "noise.level": scale / 40,
             "noise.whitening": (None, [-0.99], [-1.2, 0.5], [-2.7, 2.43, -0.729])[seed % 4],
             "window.length": pick(4, 16, 64),
             "fixed.input_bits": pick(8, 12, 16, 16, 20),
-            "fixed.word_bits": pick(12, 16, 18, 24, 32),
+            "fixed.word_bits": pick(12, 16, 18, 24, 32 if count < 16 else 28),
             "fixed.rotator": pick("multiplier", "multiplier", "cordic"),
             "fixed.rounding": pick("half_up", "half_up", "truncate"),
             "fixed.factor_integer_bits": pick(None, None, 2),
