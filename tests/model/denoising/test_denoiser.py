@@ -37,7 +37,7 @@ def by_an_svd_at_every_sample(signal, design):
 @pytest.mark.parametrize(("gain", "share"), [("ls", 0.15), ("mv", 0.1)])
 @pytest.mark.parametrize("engine", ENGINES)
 def test_it_follows_an_svd_at_every_sample(engine, gain, share):
-    design = make_denoiser(gain=gain)
+    design = make_denoiser(gain=gain, taps=10, **{"window.length": 64})
     output = aligned(engine(design), NOISY)
     assert (output - by_an_svd_at_every_sample(NOISY, design)).std() < share * design.noise.level
     assert snr(CLEAN, output) > snr(CLEAN, NOISY) + 5
