@@ -140,5 +140,5 @@ def run(out: Path, share: float) -> None:
     print_table("SURV: the largest factorisation error", ["", *METHODS], table)
     figure.savefig(out / "papers-surv-errors.png")
     figure = Figure(figsize=(9, 4.4), layout="constrained")
-    figures_6_and_7(figure.subplots(2, 3), round(5000 * share))
+    figures_6_and_7(figure.subplots(2, 3), round(600 * share))
     figure.savefig(out / "papers-surv-tracking.png")
