@@ -102,7 +102,7 @@ class Microphones:
         return self._stft.split(self._recording.blocks(_BLOCK_SAMPLES))
 
     def newest_sample(self, frames: Array) -> Array:
-        return frames * self._stft.hop + self._stft.frame - 1
+        return np.asarray(frames * self._stft.hop + self._stft.frame - 1)
 
     def propose(self, window: int | None, progress: Progress) -> Design:
         """A tracker whose threshold parts the direct sound from a room's reflections.

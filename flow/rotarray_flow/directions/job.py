@@ -132,7 +132,7 @@ def _saved_states(
         edges = np.unique([0, *saved, *(saved + 1), len(frames)])
         for start, is_saved, stop in zip(edges, np.isin(edges, saved), edges[1:], strict=False):
             trace = tracker.push(frames[start:stop].reshape(-1, channels), 1 if is_saved else None)
-            clipped += np.count_nonzero(trace.overflow)
+            clipped += int(trace.overflow.sum())
             if is_saved:
                 batch.append(trace)
             if len(batch) * array.bands * channels**2 >= _BATCH_ENTRIES:

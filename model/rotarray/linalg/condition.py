@@ -9,7 +9,16 @@ import numpy as np
 
 from rotarray.compiled import compiled
 from rotarray.linalg.arguments import Array
-from rotarray.linalg.vectors import add_conjugate, dot, inner, norm, scale_vector, size, squared
+from rotarray.linalg.vectors import (
+    Index,
+    add_conjugate,
+    dot,
+    inner,
+    norm,
+    scale_vector,
+    size,
+    squared,
+)
 
 
 @inner
@@ -46,7 +55,7 @@ def solve_adjoint_direction(L: Array, x: Array) -> None:
 
 
 @inner
-def multiply_adjoint(L: Array, u: Array, first: int, v: Array) -> float:
+def multiply_adjoint(L: Array, u: Array, first: Index, v: Array) -> float:
     """v ← Lᴴu, taking the entries of u before `first` as zero. Returns ‖v‖."""
     for j in range(len(v)):
         v[j] = 0

@@ -29,7 +29,8 @@ def peel(f: Factors, how: Peeling, *, triangular: bool) -> int:
     make it block triangular. Returns the rank.
     """
     reveal = _rotate_to_front if triangular else _reflect_to_front
-    for k in range(min(f.L.shape)):
+    most: int = min(f.L.shape)
+    for k in range(most):
         block = f.L[k:, k:]
         estimate = largest(block, how.estimator, how.iterations)
         if k >= how.lowest and estimate.value <= how.tol:
@@ -37,7 +38,7 @@ def peel(f: Factors, how: Peeling, *, triangular: bool) -> int:
         reveal(f, k, estimate.u)
         for _ in range(how.refinements):
             reveal(f, k, largest(block, how.estimator, how.iterations, resume=True).u)
-    return min(f.L.shape)
+    return most
 
 
 def _rotate_to_front(f: Factors, k: int, u: Array) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from rotarray.compiled import compiled
 from rotarray.linalg.arguments import Array
-from rotarray.linalg.vectors import ONE, inner, size, squared
+from rotarray.linalg.vectors import ONE, Index, inner, size, squared
 
 
 class Factors(NamedTuple):
@@ -30,7 +30,8 @@ class Factors(NamedTuple):
 def single_factors(Uh: Array, L: Array, Vh: Array) -> Factors:
     """The factors of one matrix."""
     absent = np.empty((0, 0), L.dtype)
-    return Factors(*(np.ascontiguousarray(part) for part in (Uh, L, Vh)), absent, absent)
+    Uh, L, Vh = map(np.ascontiguousarray, (Uh, L, Vh))
+    return Factors(Uh, L, Vh, absent, absent)
 
 
 def adjoint(matrix: Array) -> Array:
@@ -120,7 +121,7 @@ def gather_down(f: Factors, w: Array) -> None:
 
 
 @compiled
-def gather_up(f: Factors, w: Array, first: int) -> None:
+def gather_up(f: Factors, w: Array, first: Index) -> None:
     """Gather the left vector w[first:] into row `first`; w follows the rotations."""
     for i in range(len(w) - 2, first - 1, -1):
         c, s = givens(w[i], w[i + 1])
@@ -129,7 +130,7 @@ def gather_up(f: Factors, w: Array, first: int) -> None:
 
 
 @inner
-def gather_left(f: Factors, w: Array, first: int) -> None:
+def gather_left(f: Factors, w: Array, first: Index) -> None:
     """Gather the right vector w[first:] into column `first`; w follows the rotations."""
     for i in range(len(w) - 2, first - 1, -1):
         c, s = givens(w[i], w[i + 1])

@@ -120,4 +120,4 @@ def _pivot_to_front(
 
 def _heaviest(w: Array) -> Array:
     """The coordinate vector of w's largest entry; gathering it takes only exchanges."""
-    return np.eye(1, len(w), int(np.abs(w).argmax()), w.dtype)[0]
+    return np.eye(1, len(w), int(np.abs(w).argmax()), w.dtype).ravel()

@@ -11,6 +11,9 @@ from numba.extending import register_jitable
 from rotarray.compiled import Function
 from rotarray.linalg.arguments import Array
 
+Index = int | np.intp
+"""A constant is passed as np.intp, because for a literal Numba compiles the callee again."""
+
 ONE = np.float32(1)
 """A literal that does not widen single precision."""
 

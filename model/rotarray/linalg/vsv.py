@@ -1,9 +1,10 @@
 """The symmetric rank-revealing VSV decomposition of a dense Hermitian matrix."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Unpack
+from typing import Any, Unpack, cast
 
 import numpy as np
 import scipy.linalg
@@ -76,7 +77,7 @@ def vsv(
 
 def _semidefinite_root(A: Array, rounding: float) -> Array:
     """A square C with CᴴC = A."""
-    (pivoted_cholesky,) = scipy.linalg.get_lapack_funcs(("pstrf",), (A,))
+    pivoted_cholesky = cast(Callable[..., Any], scipy.linalg.get_lapack_funcs("pstrf", (A,)))
     R, pivots, rank, _ = pivoted_cholesky(A)
     C = np.zeros_like(A)
     C[:rank, pivots - 1] = np.triu(R[:rank])

@@ -19,6 +19,17 @@ REFRESH_WINDOWS = 8
 class Window:
     """Counts the rows, and stores them when the downdating method or a sliding window needs it."""
 
+    forgetting: float
+    length: float
+    """The most rows to hold; infinite without a sliding window."""
+    downdating: Downdating
+    keeps_u: bool
+    count: int
+    history: float
+    """The norm of every row ever added, to which LINPACK's rounding errors are relative."""
+    rows: Array | None
+    _dropped: int
+
     def __init__(
         self, start: Array, forgetting: float, length: int | None, downdating: Downdating | None
     ) -> None:
