@@ -38,6 +38,8 @@ time timeprecision timeunit tran tranif0 tranif1 tri tri0 tri1 triand trior trir
 unique0 unsigned until until_with untyped use uwire var vectored wait wait_order wand weak weak0
 weak1 wildcard wire with within wone wor wreal xnor
 """
+# The board examples' headers, and the simulation harness's modules.
+_OURS = ("golden", "semihosting", "stream_harness", "stream_harness_clocked")
 # `NAME.h` would hide a standard header, or `NAME_t` would redefine a standard type.
 _C_LIBRARY = re.compile(
     r"u?int(_least|_fast)?(\d+|ptr|max)|size|ssize|ptrdiff|wchar|wint|off|pid|mode|key|id|dev|div"
@@ -55,6 +57,8 @@ def check_identifier(name: str) -> str:
         )
     if name in _C_AND_CPP.split() or _C_LIBRARY.fullmatch(name.lower()):
         raise InputError(f"the name {name!r} is reserved in C or C++. Try '{name}_array'.")
+    if name in _OURS:
+        raise InputError(f"the name {name!r} is taken by rotarray's own code. Try '{name}_array'.")
     if name in _VERILOG.split():
         raise InputError(f"the name {name!r} is a Verilog keyword. Try '{name}_array'.")
     return name

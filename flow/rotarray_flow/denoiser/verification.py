@@ -7,12 +7,14 @@ from typing import NamedTuple
 
 from rotarray.denoiser import Denoised, DenoiserDesign, DenoiserModel, DenoiserPlan, FloatDenoiser
 from rotarray.denoiser.stimuli import corner_signal, tones_in_noise
-from rotarray.errors import CheckError, InputError, MissingToolError
+from rotarray.errors import CheckError, InputError
 from rotarray.linalg.arguments import Array
 from rotarray.recordings import Recording, as_recording
+from rotarray_flow.benches import bench_check
 from rotarray_flow.checks import Check, Request, attempt, open_source
 from rotarray_flow.denoiser.engines import open_engine
 from rotarray_flow.engines import MODELS, SIMULATORS
+from rotarray_hdl.denoiser import run_benches
 
 LEAST_MARGIN_DB = 15.0
 """How far under the noise the model's difference from floating point must lie."""
@@ -59,7 +61,8 @@ def checks(design: DenoiserDesign, request: Request) -> Iterator[Check]:
         )
         yield check
         if name in SIMULATORS and check.status == "passed":
-            yield _bench(design, name, request)
+            run_under = partial(run_benches, design, folder=request.folder)
+            yield bench_check(run_under, name, request.progress)
 
 
 def _accuracy(design: DenoiserDesign, legs: list[_Leg], request: Request) -> str:
@@ -113,18 +116,3 @@ def _compare(plan: DenoiserPlan, wanted: Denoised, found: Denoised, first: int, 
             f"{leg.name}: first difference at sample {first + at}: the output is {theirs}, "
             f"and the model's is {ours}"
         )
-
-
-def _bench(design: DenoiserDesign, simulator: str, request: Request) -> Check:
-    from rotarray_hdl.denoiser import run_benches
-
-    def run() -> str:
-        run_benches(design, simulator, request.folder)
-        return "cycles, idles, back-pressure and reset in mid-stream"
-
-    title = f"cocotb bench under {simulator}"
-    request.progress(title, 0, 0)
-    try:
-        return attempt(title, run)
-    except MissingToolError as error:
-        return Check(title, "skipped", str(error))

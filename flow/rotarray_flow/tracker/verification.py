@@ -3,16 +3,19 @@
 import math
 import warnings
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 import rotarray_firmware
+import rotarray_hdl
 from rotarray.design import Design
-from rotarray.errors import CheckError, MissingToolError, RotarrayWarning
+from rotarray.errors import CheckError, RotarrayWarning
 from rotarray.model import Model
 from rotarray.plan import Plan
-from rotarray_flow.checks import Check, Request, attempt, open_source
+from rotarray_flow.benches import bench_check
+from rotarray_flow.checks import Check, Request, open_source
 from rotarray_flow.engines import MODELS, PROCESSORS, SIMULATORS, open_engine
 from rotarray_flow.tracker.accuracy import hold_to_bounds, tally_ranks
 from rotarray_flow.tracker.equality import compare_with_model
@@ -48,7 +51,8 @@ def run_checks(design: Design, request: Request) -> Iterator[Check]:
             check = _measured(f"{name} against the model", _equality, design, name, runs, request)
         yield check
         if name in SIMULATORS and check.status == "passed":
-            yield _benches(design, name, request)
+            run_under = partial(rotarray_hdl.run_benches, design, folder=request.folder)
+            yield bench_check(run_under, name, request.progress)
         if name == "c" and check.status == "passed" and request.folder:
             # The host compiles one version of the kernels; an edit may lie in another.
             targets = rotarray_firmware.targets_for_edits(design, request.folder)
@@ -122,24 +126,3 @@ def _agreement(design: Design, run: Run, request: Request) -> Check:
 def _percent(share: float) -> str:
     """Rounded down, so that 100% means all."""
     return f"{math.floor(round(share * 1e5, 6)) / 1e3:g}%"
-
-
-def _benches(design: Design, simulator: str, request: Request) -> Check:
-    from rotarray_hdl import run_benches
-
-    def run_under(name: str) -> Check:
-        def run() -> str:
-            run_benches(design, name, request.folder)
-            return "idles, back-pressure and reset in mid-stream"
-
-        request.progress(f"{name}: cocotb benches", 0, 0)
-        return attempt(f"cocotb benches under {name}", run)
-
-    # cocotb needs a newer Verilator than some systems have; Icarus then stands in.
-    reasons = []
-    for name in dict.fromkeys((simulator, "icarus")):
-        try:
-            return run_under(name)
-        except MissingToolError as error:
-            reasons.append(str(error))
-    return Check("cocotb benches", "skipped", " ".join(reasons))
