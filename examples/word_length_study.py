@@ -9,14 +9,14 @@ from rotarray.scenes import switching_scene
 from rotarray_flow import Targets, explore, init
 
 # Put your own snapshots × channels here, or a file's name.
-samples = switching_scene(12_000, channels=4, sources=(1, 2), snr_db=25).samples
-recording, held_back = samples[:4000], samples[4000:]
+samples = switching_scene(40_000, channels=4, sources=(1, 2), snr_db=25).samples
+recording, held_back = samples[:20_000], samples[20_000:]
 
 proposal = init(recording, name="counter")
 print(proposal.verdict)
 
 targets = Targets(agreement=0.99)
-study = explore(proposal.design, recording, targets=targets, snapshots=4000, out="counter_study")
+study = explore(proposal.design, recording, targets=targets, out="counter_study")
 print(study.verdict)
 if study.design is None:
     raise SystemExit(1)
