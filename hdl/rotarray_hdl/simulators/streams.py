@@ -78,7 +78,7 @@ class StreamSimulation:
     def _converse(self, request: str) -> None:
         stdin, stdout = self._process.stdin, self._process.stdout
         assert stdin is not None and stdout is not None
-        said = []
+        said: list[str] = []
         with selectors.DefaultSelector() as selector:
             selector.register(stdout, selectors.EVENT_READ)
             if self._process.poll() is None:

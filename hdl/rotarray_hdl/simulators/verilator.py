@@ -82,7 +82,7 @@ def build(
         (folder / "all.cpp").write_text(
             "".join(f'#include "{part}"\n' for part in [*parts, "main.cpp"])
         )
-        command = [*compiler, *flags, "-Imodel", "all.cpp", _runtime(), *libraries, "-pthread"]
+        command = [*compiler, *flags, "-Imodel", "all.cpp", str(_runtime()), *libraries, "-pthread"]
         run_tool([*command, "-o", "simulation"], what="compiling Verilator's model", cwd=folder)
 
     recipe = [_installation().identity, *compiler, *options, *flags, *libraries]

@@ -96,7 +96,10 @@ class _Paths:
             exits.append((stage.otherwise, passes + bool(stage.passes), skipped))
         if np.any(may_run):
             if counts:
-                slots = [self._gaps[name].slots(passes_of(stage, self._channels, r)) for r in ranks]
+                slots = [
+                    self._gaps[name].slots(passes_of(stage, self._channels, r))
+                    for r in ranks.tolist()
+                ]
                 costs = _after(stage.loop.effect, np.where(may_run, costs + slots, -np.inf))
             exits.append((stage.next, 0 if stage.passes else passes, costs))
         return exits
