@@ -15,7 +15,8 @@ recording, held_back = samples[:20_000], samples[20_000:]
 proposal = init(recording, name="counter")
 print(proposal.verdict)
 
-targets = Targets(agreement=0.99)
+# We need 99%. Wrong ranks come in rare bursts that one recording can miss, so ask for more.
+targets = Targets(agreement=0.999)
 study = explore(proposal.design, recording, targets=targets, out="counter_study")
 print(study.verdict)
 if study.design is None:
