@@ -5,9 +5,9 @@ Each design's error is also given for a fit that has not seen it.
 """
 
 import numpy as np
-from fpga_cost import CORDIC, case, measure
 from scipy.optimize import nnls
 
+from fpga_cost import CORDIC, case, measure
 from rotarray.plan import Plan
 from rotarray_hdl.synthesis.estimates import estimate, sizes_of
 
