@@ -132,11 +132,17 @@ def test_a_direction_target_on_scenes():
     assert study.finding.narrower[3].quality.direction_error > 0.1
 
 
-def test_the_cheapest_of_the_options_wins(study):
-    varied = small_study(vary=["window"])
-    costs = [cost_order(finding.chosen.design) for finding in varied.findings]
-    assert cost_order(varied.design) == min(costs) < cost_order(study.design)
-    assert varied.design.window.kind == "exponential" and "exponential" in varied.verdict
+def test_the_cheapest_of_the_options_wins():
+    """Whichever window the design starts with, so that one of the studies has to change it."""
+    changed = 0
+    for kind in ("sliding", "exponential"):
+        varied = small_study(DESIGN.changed({"window.kind": kind}), vary=["window"])
+        costs = [cost_order(finding.chosen.design) for finding in varied.findings]
+        assert cost_order(varied.design) == min(costs) < max(costs)
+        if varied.design.window.kind != kind:
+            changed += 1
+            assert varied.design.window.kind in varied.verdict
+    assert changed == 1
 
 
 def test_only_valid_combinations_are_tried():
