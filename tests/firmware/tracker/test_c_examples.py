@@ -7,6 +7,7 @@ import subprocess
 import pytest
 
 from c_designs import FLOAT32, slow_unless
+from rotarray.errors import MissingToolError
 from rotarray.formats import split_parts
 from rotarray.model import Model
 from rotarray_codegen.folder import write_folder
@@ -56,7 +57,7 @@ BOARD_CASES = [
 @pytest.mark.parametrize(("board", "changes"), BOARD_CASES)
 def test_the_self_test_passes(tmp_path, board, changes, compiler):
     if compiler == "gcc" and not shutil.which("arm-none-eabi-gcc"):
-        pytest.skip("Arm's GCC is optional: sudo apt install gcc-arm-none-eabi")
+        raise MissingToolError("Arm's GCC is not installed: apt install gcc-arm-none-eabi")
     write_folder(tmp_path, firmware_files(make_design(**changes)))
     result = self_test(tmp_path, board, uses_gcc=compiler == "gcc")
     assert result.returncode == 0, result.stderr
