@@ -8,17 +8,17 @@ setup: .venv/installed
 .venv/installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "rotarray needs Python 3.11 or later: run make PYTHON=python3.11")'
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --editable '.[firmware,fpga,cluster,dev,benchmarks]'
+	$(BIN)/python -m pip install --quiet --no-compile --editable '.[firmware,fpga,cluster,dev,benchmarks]'
 	touch $@
 
 demo: setup
 	$(BIN)/rotarray demo --out build/demo
 
 test: setup
-	$(BIN)/pytest -n auto -m 'not slow'
+	$(BIN)/pytest -n auto --dist worksteal -m 'not slow'
 
 test-slow: setup
-	$(BIN)/pytest -n auto -m slow
+	$(BIN)/pytest -n auto --dist worksteal -m slow
 
 lint: setup
 	$(BIN)/ruff check .
