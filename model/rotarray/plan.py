@@ -182,6 +182,11 @@ class Plan:
         return round(self.decay * (1 << self.decay_shift))
 
     @cached_property
+    def refill_code(self) -> int:
+        """1/8 in the basis's format: a column with it in all of 64 rows is no longer than 1."""
+        return 1 << max(self.basis.fraction - 3, 0)
+
+    @cached_property
     def whitens(self) -> bool:
         noise = self.design.noise
         return noise is not None and (noise.whiten or self.design.algorithm == "ulv")

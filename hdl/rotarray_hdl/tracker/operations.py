@@ -23,7 +23,7 @@ class Opcode(Enum):
     SHIFT = "shift v towards the head"
     MOVE = "x <- v"
     FETCH = "x <- a column of Q"
-    PUT = "a column of Q <- x"
+    PUT = "a column of Q <- x, or the word in every row if it is given and v[0] is 0"
     ADD = "x <- x + v[0] times a column of Q; shift v"
     SUBTRACT = "x <- x - v[0] times a column of Q; shift v"
     CORRECT = "x <- x - v[0] times a column of Q, in the basis's format"
@@ -91,7 +91,7 @@ _READS_AND_CHANGES = {
     Opcode.SHIFT: (Use.SHIFTED_VECTOR, _ALL_OF_VECTOR),
     Opcode.MOVE: (Use.VECTOR, Use.SAMPLE),
     Opcode.FETCH: (Use.BASIS, Use.SAMPLE),
-    Opcode.PUT: (Use.SAMPLE, Use.BASIS),
+    Opcode.PUT: (Use.SAMPLE | Use.VECTOR, Use.BASIS),
     Opcode.ADD: (_SCALED, Use.SAMPLE | _ALL_OF_VECTOR),
     Opcode.SUBTRACT: (_SCALED, Use.SAMPLE | _ALL_OF_VECTOR),
     Opcode.CORRECT: (_SCALED, Use.SAMPLE),

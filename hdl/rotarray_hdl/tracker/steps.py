@@ -147,7 +147,10 @@ def _orthogonalise() -> list[Loop]:
         name="OVERLAP",
     )
     # The sequencer turns CORRECT into NORMALISE when the two columns are the same.
-    correct = _body(_swapped(Opcode.CORRECT, index="pair_i"), _swapped(Opcode.PUT, index="pair_j"))
+    correct = _body(
+        _swapped(Opcode.CORRECT, index="pair_i"),
+        _swapped(Opcode.PUT, index="pair_j", word="refill_word"),
+    )
     return [Loop(overlap), Loop(_SHIFT, (FIRST, END - 1)), Loop(correct, effect=Effect.NEXT_PAIR)]
 
 

@@ -47,6 +47,7 @@ def constants_of(plan: Plan) -> NDArray[Any]:
         "decay": plan.decay,
         "decay_code": plan.decay_code,
         "decay_shift": plan.decay_shift,
+        "refill_code": plan.refill_code,
     }
     return pack_constants(values, plan.rotator)
 

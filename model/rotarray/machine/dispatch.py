@@ -30,7 +30,7 @@ CONSTANTS = np.dtype(
             *("length", "period", "input_shift", "rounds", "factor_bits", "factor_max"),
             *("basis_fraction", "basis_max", "coefficient_fraction", "decay_code", "decay_shift"),
             *("mantissa_bits", "index_bits", "offset_bits", "seed_fraction", "inverse_fraction"),
-            *("has_newton_step", "stages", "guard_bits", "pivot_bits"),
+            *("has_newton_step", "stages", "guard_bits", "pivot_bits", "refill_code"),
         )
     ]
     + [("decay", np.float64), ("table", np.int64, 193)]

@@ -128,6 +128,11 @@ def forget(factor: Array, dither: int, constants: Constants) -> None:
 def orthogonalise(basis: Array, i: int, j: int, constants: Constants) -> bool:
     """q_j −= ρ·q_i, with ρ = q_iᴴ·q_j, or (‖q_i‖² − 1)/2 when i = j."""
     (real, imaginary), clipped = _dot(basis[i], basis[j], constants.basis_max, constants)
+    if i == j and real == 0:
+        # No scaling brings back a column that an upset has emptied.
+        basis[j, :, :] = 0
+        basis[j, :, 0] = constants.refill_code
+        return False
     if i == j:
         real = halve(real - one(basis, constants))
     weight = (-real, -imaginary)

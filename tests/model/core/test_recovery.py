@@ -89,7 +89,9 @@ def test_a_flipped_bit_does_harm_before_it_heals(model):
     assert not is_right_after(model, 0)
 
 
-def test_only_refresh_brings_back_a_row_of_the_basis_that_is_all_zero(model):
+@pytest.mark.parametrize("channel", range(CHANNELS))
+def test_after_a_flipped_bit_that_empties_a_column(model, channel):
     model.push(np.zeros((10, CHANNELS)))
-    flip(model, BASIS, 2, 2, BITS - 2)
-    assert is_right_after(model, basis_time(model)) == model.plan.is_sliding
+    flip(model, BASIS, channel, channel, BITS - 2)
+    assert np.linalg.matrix_rank(model._machine.matrices[0, 0, BASIS, ..., 0]) == CHANNELS - 1
+    assert is_right_after(model, basis_time(model))
