@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from rotarray.design import Design
+from rotarray import Design
 from rotarray.doa import Geometry
 from rotarray.scenes import direction_scene
-from rotarray_flow.directions import find_directions
+from rotarray_flow import find_directions
 
 folder = Path(sys.argv[1] if len(sys.argv) > 1 else "build/antenna_array")
 

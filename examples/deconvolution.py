@@ -9,9 +9,7 @@ from pathlib import Path
 import numpy as np
 import scipy.linalg
 
-from rotarray.toeplitz import toeplitz_vsv
-from rotarray_codegen.folder import write_folder
-from rotarray_firmware.restoration import restoration_sources
+from rotarray_flow import deconvolve
 
 folder = Path(sys.argv[1] if len(sys.argv) > 1 else "build/deconvolution")
 
@@ -22,14 +20,13 @@ first_row = np.exp(-(at**2) / 8) / np.sqrt(8 * np.pi) * (at < 8)
 matrix = scipy.linalg.toeplitz(first_row)
 blurred = matrix @ original + 1e-4 * np.random.default_rng(0).standard_normal(len(at))
 
-decomposition = toeplitz_vsv(first_row, tol=1e-3)
-print(f"rank {decomposition.rank} of {len(at)}")
+result = deconvolve(first_row, blurred, tolerance=1e-3, firmware=folder)
+print(f"rank {result.decomposition.rank} of {len(at)}")
 for label, estimate in {
     "blurred": blurred,
     "plain inverse": np.linalg.solve(matrix, blurred),
-    "truncated VSV": decomposition.solve(blurred),
+    "truncated VSV": result.restored,
 }.items():
     print(f"{label}: error {np.linalg.norm(estimate - original) / np.linalg.norm(original):.3f}")
 
-write_folder(folder, restoration_sources(decomposition, name="deblur"))
 print(f"C for the board is in {folder}")

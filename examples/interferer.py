@@ -8,9 +8,8 @@ Run: python examples/interferer.py
 
 import numpy as np
 
-from rotarray.design import Design
+from rotarray import Design, Model
 from rotarray.doa import Geometry
-from rotarray.model import Model
 
 SNAPSHOTS, WINDOW = 4000, 64
 WANTED, JAMMER, NOISE = 0.002, 0.2, 0.0005

@@ -10,7 +10,7 @@ import numpy as np
 
 from rotarray.doa import Geometry
 from rotarray.recordings import as_recording
-from rotarray_flow.directions import find_directions
+from rotarray_flow import find_directions
 
 RATE, RADIUS, SPEED = 16_000, 0.04, 343.0
 

@@ -3,10 +3,8 @@
 Run: python examples/word_length_study.py
 """
 
-from rotarray import Model
-from rotarray.quality import Oracle
 from rotarray.scenes import switching_scene
-from rotarray_flow import Targets, explore, init
+from rotarray_flow import Targets, explore, init, verify
 
 # Put your own snapshots × channels here, or a file's name.
 samples = switching_scene(40_000, channels=4, sources=(1, 2), snr_db=25).samples
@@ -22,6 +20,6 @@ print(study.verdict)
 if study.design is None:
     raise SystemExit(1)
 
-agreement = Oracle(study.design).push(held_back).agreement(Model(study.design).push(held_back).rank)
-print(f"On data that the study never saw: {agreement.clear:.1%}")
+against_the_svd = verify(study.design, held_back, engines=["model"]).checks[0]
+print(f"On data that the study never saw: {against_the_svd.figures['agreement']:.1%}")
 print("See counter_study/report.html")

@@ -136,6 +136,18 @@ def test_the_public_names_are_exactly_those_listed(module):
     assert all(hasattr(package, name) for name in listed)
 
 
+@pytest.mark.parametrize("page", [*PAGES, *ROOT.glob("examples/*.py")], ids=lambda page: page.name)
+def test_pages_and_examples_import_public_names_only(page):
+    others = text_of("docs/python.md").split("## Other modules")[1].split("\n## ")[0]
+    public = {module: import_module(module).__all__ for module in PUBLIC_MODULES}
+    for module, names in re.findall(r"^\| `([\w.]+)\.(\w+`[^|]*)", others, re.MULTILINE):
+        public[module] = re.findall(r"\w+", names)
+    for module, names in re.findall(
+        r"^from (rotarray\S*) import (.*)", text_of(page), re.MULTILINE
+    ):
+        assert set(names.split(", ")) <= set(public.get(module, ())), module
+
+
 def test_every_command_and_benchmark_is_listed():
     names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
     assert [name for name in names if f"| `{name}" not in text_of("docs/commands.md")] == []

@@ -1,5 +1,8 @@
 from .costing import cost as cost
+from .deconvolution import deconvolve as deconvolve
 from .demonstration import demo as demo
+from .denoising.job import denoise_file as denoise_file
+from .directions.job import find_directions as find_directions
 from .engines import ENGINES as ENGINES
 from .engines import open_engine as open_engine
 from .exploration.job import explore as explore

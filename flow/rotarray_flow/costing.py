@@ -3,18 +3,17 @@
 A kind of design takes part by a function `cost(design, request)`; see `rotarray_flow.kinds`.
 """
 
-import difflib
 import math
-import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import cast
 
-from rotarray.errors import InputError
+from rotarray.errors import InputError, known_name
+from rotarray.files import FileName
 from rotarray.progress import Progress, silent
 from rotarray.recordings import ReadOptions
 from rotarray_firmware.targets.measure import COUNTED_TARGETS, ProcessorCost
-from rotarray_flow.checks import Source
+from rotarray_flow.inputs import Source
 from rotarray_flow.kinds import AnyDesign, job, load_any_design
 from rotarray_hdl.simulators.sources import verilog_of
 from rotarray_hdl.synthesis import TARGETS as FPGAS
@@ -58,7 +57,7 @@ class FpgaCost:
 
 
 def cost(
-    design: str | os.PathLike[str] | AnyDesign,
+    design: FileName | AnyDesign,
     recording: Source | None = None,
     *,
     target: str,
@@ -70,10 +69,7 @@ def cost(
     A processor runs `recording`, or a built-in scene without one. An FPGA's cost does not
     depend on the data.
     """
-    if target not in TARGETS:
-        close = difflib.get_close_matches(target.lower(), TARGETS, n=1)
-        hint = f"Did you mean {close[0]}? " if close else ""
-        raise InputError(f"{target!r} is not a target. {hint}Choose from {', '.join(TARGETS)}.")
+    known_name(target, TARGETS, "a target")
     loaded = load_any_design(design)
     request = CostRequest(target, recording, reading, progress)
     return cast(ProcessorCost | FpgaCost, job(loaded, "cost")(loaded, request))

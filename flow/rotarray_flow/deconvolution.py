@@ -1,6 +1,5 @@
-"""Restoring blurred signals from files, by the truncated VSV decomposition of their kernel."""
+"""Restoring blurred signals by the truncated VSV decomposition of their kernel."""
 
-import os
 import warnings
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
@@ -9,18 +8,17 @@ from pathlib import Path
 import numpy as np
 
 from rotarray.errors import InputError, RotarrayWarning
-from rotarray.files import PLOT_SUFFIXES, atomic_path, check_output
+from rotarray.files import PLOT_SUFFIXES, FileName, atomic_path, check_output
 from rotarray.linalg.arguments import Array, as_tolerance
 from rotarray.progress import Progress, silent
-from rotarray.recordings import ReadOptions, Recording, open_recording
+from rotarray.recordings import ReadOptions, Recording
 from rotarray.toeplitz import ToeplitzVSV, toeplitz_vsv
 from rotarray_codegen.folder import write_folder
 from rotarray_firmware.restoration.sources import check_restorable, restoration_sources
+from rotarray_flow.inputs import Source, open_source, source_files
 
 # The triangular factor is dense: 3.2 GB for a real kernel at this length.
 LONGEST_SIGNAL = 20_000
-
-FileName = str | os.PathLike[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +31,8 @@ class Deconvolution:
 
 
 def deconvolve(
-    kernel: FileName,
-    signal: FileName,
+    kernel: Source,
+    signal: Source,
     *,
     tolerance: float,
     out: FileName | None = None,
@@ -50,8 +48,9 @@ def deconvolve(
     folder for C that restores signals of this length, with `name` before its symbols.
     """
     tolerance = as_tolerance(tolerance, "the tolerance")
-    check_output(out, (".npy",), kernel, signal)
-    check_output(plot, PLOT_SUFFIXES, kernel, signal)
+    inputs = source_files(kernel) + source_files(signal)
+    check_output(out, (".npy",), *inputs)
+    check_output(plot, PLOT_SUFFIXES, *inputs)
     taps = _read_kernel(kernel)
     recording = _open_signals(signal, reading or ReadOptions(), len(taps))
     first_row = np.pad(taps, (0, recording.samples - len(taps)))
@@ -78,8 +77,8 @@ def deconvolve(
     return result
 
 
-def _read_kernel(path: FileName) -> Array:
-    recording = open_recording(path)
+def _read_kernel(source: Source) -> Array:
+    recording = open_source(source, None)
     if recording.channels != 1:
         raise InputError(
             f"the kernel {recording.name} is {recording.samples} × {recording.channels}. Give one "
@@ -99,14 +98,14 @@ def _read_kernel(path: FileName) -> Array:
     return kernel
 
 
-def _open_signals(path: FileName, reading: ReadOptions, taps: int) -> Recording:
+def _open_signals(source: Source, reading: ReadOptions, taps: int) -> Recording:
     if reading.channels_in is None:
         # Far more signals than samples is usual here, so a wide matrix is not taken to lie on
         # its side unless its columns are too short for the kernel.
         upright = replace(reading, channels_in="columns")
-        if open_recording(path, replace(upright, start=None, stop=None)).samples >= max(taps, 2):
+        if open_source(source, replace(upright, start=None, stop=None)).samples >= max(taps, 2):
             reading = upright
-    recording = open_recording(path, reading)
+    recording = open_source(source, reading)
     if recording.samples > LONGEST_SIGNAL:
         raise InputError(
             f"{recording.name} has {recording.samples:,} samples, and memory grows with their "

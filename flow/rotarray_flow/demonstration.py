@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rotarray.design import Design, design_text
+from rotarray.files import FileName
 from rotarray.progress import Progress, silent
 from rotarray.scenes import DWELL, Scene, direction_scene
 from rotarray_codegen.folder import write_folder
-from rotarray_flow.checks import FileName
 from rotarray_flow.demonstration_plot import plot_directions
 from rotarray_flow.generation import generate
 from rotarray_flow.tracking import track

@@ -1,10 +1,9 @@
 """Every engine by the name that `--engine` takes. Importing this module loads none of them."""
 
-import difflib
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rotarray.errors import InputError
+from rotarray.errors import known_name
 
 if TYPE_CHECKING:
     from rotarray.design import Design
@@ -21,11 +20,7 @@ ENGINES = (*MODELS, *PROCESSORS, *SIMULATORS)
 
 def check_engine(name: str) -> str:
     """Return `name` if it is an engine's."""
-    if name not in ENGINES:
-        close = difflib.get_close_matches(name.lower(), ENGINES, n=1)
-        hint = f"Did you mean {close[0]}? " if close else ""
-        raise InputError(f"{name!r} is not an engine. {hint}Choose from {', '.join(ENGINES)}.")
-    return name
+    return known_name(name, ENGINES, "an engine")
 
 
 def open_engine(name: str, design: "Design", folder: Path | None = None) -> "Engine":

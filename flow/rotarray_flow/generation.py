@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
+from rotarray.files import FileName
 from rotarray.plan import Derived
 from rotarray_codegen.folder import write_folder
-from rotarray_flow.checks import FileName
 from rotarray_flow.kinds import AnyDesign, kind_of, load_any_design
 
 

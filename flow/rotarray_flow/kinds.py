@@ -8,6 +8,7 @@ from typing import Any, Protocol, cast
 
 from rotarray.design.file import read_keys
 from rotarray.errors import InputError
+from rotarray.files import FileName
 from rotarray.plan import Derived
 from rotarray_flow.checks import Check, Request
 
@@ -32,7 +33,7 @@ class AnyDesign(Protocol):
 class Kind(Protocol):
     """A module that `KINDS` names. It may offer further jobs through `job`."""
 
-    def load_design(self, path: str | os.PathLike[str], /) -> Any:
+    def load_design(self, path: FileName, /) -> Any:
         """The checked design in a file."""
 
     def explain(self, design: Any, /) -> list[Derived]:
@@ -45,7 +46,7 @@ class Kind(Protocol):
         """Run the checks of `verify`."""
 
 
-def load_any_design(design: str | os.PathLike[str] | AnyDesign) -> AnyDesign:
+def load_any_design(design: FileName | AnyDesign) -> AnyDesign:
     """Read a design file of any kind. A design that is already loaded is passed on."""
     if not isinstance(design, str | os.PathLike):
         return design

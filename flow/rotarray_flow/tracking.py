@@ -9,13 +9,13 @@ import numpy as np
 
 from rotarray.design import Design
 from rotarray.errors import InputError
-from rotarray.files import check_output
+from rotarray.files import FileName, check_output
 from rotarray.progress import Progress, silent
 from rotarray.recordings import ReadOptions
 from rotarray.trace import Trace
 from rotarray_flow.blocks import paced_blocks
-from rotarray_flow.checks import FileName, Source, open_source, source_files
 from rotarray_flow.engines import check_engine, open_engine
+from rotarray_flow.inputs import Source, open_source, source_files
 from rotarray_flow.kinds import load_any_design
 from rotarray_flow.levels import LevelMeter
 from rotarray_flow.trace_file import write_traces

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rotarray.errors import InputError
+from rotarray.files import FileName
 from rotarray.progress import Progress, silent
 from rotarray.recordings import ReadOptions
-from rotarray_flow.checks import Check, FileName, Request, Source
+from rotarray_flow.checks import Check, Request
 from rotarray_flow.engines import check_engine
+from rotarray_flow.inputs import Source
 from rotarray_flow.kinds import AnyDesign, kind_of, load_any_design
 
 DEFAULT_ENGINES = ("c", "verilator")

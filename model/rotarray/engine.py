@@ -2,11 +2,12 @@
 
 import math
 from abc import ABC, abstractmethod
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from rotarray.closable import Closable
 from rotarray.design import Design
 from rotarray.errors import InputError
 from rotarray.formats import Format, join_parts, split_parts
@@ -28,7 +29,7 @@ class Words(NamedTuple):
     output: NDArray[Any] | None
 
 
-class Engine(ABC):
+class Engine(Closable, ABC):
     """A running tracker. Results do not depend on how a recording is cut into blocks.
 
     With several bands, row t of the recording belongs to band t mod `bands`.
@@ -102,15 +103,6 @@ class Engine(ABC):
             on_grid = np.round(getattr(trace, name) / lsb) * word.lsb
             arrays[name] = Fxp(on_grid, signed=True, n_word=word.bits, n_frac=word.fraction)
         return arrays
-
-    def close(self) -> None:  # noqa: B027
-        """Stop whatever process the engine runs in."""
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()
 
     @property
     def _stored_threshold(self) -> float:

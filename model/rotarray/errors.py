@@ -1,5 +1,8 @@
 """The errors that users are meant to see. Each message names the cause and the cure."""
 
+import difflib
+from collections.abc import Collection
+
 
 class RotarrayError(Exception):
     """A failure that the command line reports without a traceback."""
@@ -23,3 +26,12 @@ class CheckError(RotarrayError):
 
 class RotarrayWarning(UserWarning):
     """The work went on, but its result is probably not what the user wants."""
+
+
+def known_name(name: str, names: Collection[str], what: str) -> str:
+    """Return `name` if it is among `names`; `what` is their kind, as in "an engine"."""
+    if name not in names:
+        close = difflib.get_close_matches(name.lower(), names, n=1)
+        hint = f"Did you mean {close[0]}? " if close else ""
+        raise InputError(f"{name!r} is not {what}. {hint}Choose from {', '.join(names)}.")
+    return name

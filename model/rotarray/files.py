@@ -8,11 +8,12 @@ from pathlib import Path
 
 from rotarray.errors import InputError
 
+FileName = str | os.PathLike[str]
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 @contextmanager
-def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
+def atomic_path(path: FileName) -> Iterator[Path]:
     """Yield a scratch path with `path`'s suffix, and move it onto `path` on success."""
     target = Path(os.path.realpath(path))
     if target.exists() and not target.is_file():
@@ -34,22 +35,20 @@ def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
         scratch.unlink(missing_ok=True)
 
 
-def write_text(path: str | os.PathLike[str], text: str) -> None:
+def write_text(path: FileName, text: str) -> None:
     """Write UTF-8 with LF line ends, atomically."""
     with atomic_path(path) as scratch:
         scratch.write_bytes(text.encode())
 
 
-def refuse_to_overwrite(output: str | os.PathLike[str], *inputs: str | os.PathLike[str]) -> None:
+def refuse_to_overwrite(output: FileName, *inputs: FileName) -> None:
     """Stop before an output would replace one of the job's own inputs."""
     for source in inputs:
         if Path(output).exists() and Path(source).exists() and Path(output).samefile(source):
             raise InputError(f"the output {output} is also an input. Choose another output name.")
 
 
-def check_output(
-    path: str | os.PathLike[str] | None, suffixes: tuple[str, ...], *inputs: str | os.PathLike[str]
-) -> None:
+def check_output(path: FileName | None, suffixes: tuple[str, ...], *inputs: FileName) -> None:
     """Refuse, before the work starts, an optional output of the wrong type or that is an input."""
     if path is None:
         return
@@ -58,7 +57,7 @@ def check_output(
     refuse_to_overwrite(path, *inputs)
 
 
-def _cannot_write(path: str | os.PathLike[str], error: OSError) -> InputError:
+def _cannot_write(path: FileName, error: OSError) -> InputError:
     return InputError(
         f"cannot write {path}: {error.strerror or error}. "
         "Choose a writable folder with free space; earlier outputs are unchanged."

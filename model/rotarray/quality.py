@@ -24,7 +24,6 @@ class Agreement(NamedTuple):
     clear: float
     """The share of the clear snapshots; NaN if there are none."""
     all: float
-    clear_snapshots: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +49,7 @@ class Reference:
     def agreement(self, rank: ArrayLike, margin_db: float = CLEAR_DB) -> Agreement:
         same, clear = np.equal(rank, self.rank), self.clear(margin_db)
         share = float(same[clear].mean()) if clear.any() else float("nan")
-        return Agreement(share, float(same.mean()), int(clear.sum()))
+        return Agreement(share, float(same.mean()))
 
 
 class Oracle:

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import scipy.linalg
 
+import rotarray_flow
 from rotarray.toeplitz import paper
 from rotarray_flow.cli import main
 
@@ -42,6 +43,12 @@ def test_example_4_with_a_plot_and_c(capsys):
     assert_restored(BLURRED)
     assert Path("plot.png").read_bytes().startswith(b"\x89PNG")
     assert "void lens_restore(" in Path("board/c/lens.c").read_text()
+
+
+def test_arrays_in_memory_with_more_signals_than_samples():
+    signals = np.outer(BLURRED, np.linspace(1, 2, 130))
+    rotarray_flow.deconvolve(list(ROW[:8]), signals, tolerance=1e-3, out="restored.npy")
+    assert_restored(signals)
 
 
 def test_many_complex_signals_and_a_complex_kernel():

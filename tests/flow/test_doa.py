@@ -10,8 +10,8 @@ from rotarray.design import Design, design_text
 from rotarray.doa import Geometry, esprit
 from rotarray.model import Model
 from rotarray.scenes import direction_scene
+from rotarray_flow import find_directions
 from rotarray_flow.cli import main
-from rotarray_flow.directions import find_directions
 
 SCENE = direction_scene(140, snr_db=20)
 DESIGN = Design.from_dict(

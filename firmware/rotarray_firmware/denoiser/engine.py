@@ -11,7 +11,7 @@ from rotarray.progress import Progress, silent
 from rotarray.recordings import Recording
 from rotarray_firmware.denoiser.sources import library_files, render_for
 from rotarray_firmware.targets import Target, build_program, read_library
-from rotarray_firmware.targets.measure import ProcessorCost, counted_target
+from rotarray_firmware.targets.measure import ProcessorCost, cost_of, counted_target
 
 _BATCH = 64
 """The harness replies after this many samples at most, which shows that it lives."""
@@ -76,15 +76,4 @@ def processor_cost(
             engine.push(block[:, 0])
             done, total = done + len(block), total + int(engine.instructions.sum())
             worst = max(worst, int(engine.instructions.max()))
-        state_bytes, stack_bytes = engine.memory()
-        footprint = engine.program.footprint()
-    return ProcessorCost(
-        target=target.name,
-        snapshots=done,
-        instructions_per_snapshot=total / done,
-        worst_instructions=worst,
-        code_bytes=footprint.code_bytes,
-        ram_bytes=state_bytes + footprint.data_bytes,
-        stack_bytes=stack_bytes,
-        calls=footprint.calls,
-    )
+        return cost_of(engine.program, done, total / done, worst, *engine.memory())

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from pathlib import Path
 
-from rotarray.errors import InputError, MissingToolError
+from rotarray.errors import MissingToolError, known_name
 from rotarray_codegen.tools import find_tool
 from rotarray_firmware.targets.boards import AN547, runtime_files
 
@@ -108,6 +108,4 @@ TARGETS = {
 def find_target(target: str | Target) -> Target:
     if isinstance(target, Target):
         return target
-    if target not in TARGETS:
-        raise InputError(f"there is no processor {target!r}. Choose from {', '.join(TARGETS)}.")
-    return TARGETS[target]
+    return TARGETS[known_name(target, TARGETS, "a processor")]

@@ -8,8 +8,8 @@ import time
 import weakref
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Self
 
+from rotarray.closable import Closable
 from rotarray.errors import CheckError
 
 PATIENCE = 30.0
@@ -19,7 +19,7 @@ _CHUNK = 1 << 16
 _KEPT_LOG_BYTES = 2000
 
 
-class Process:
+class Process(Closable):
     """A program that answers requests. If it crashes or hangs, `exchange` raises `CheckError`."""
 
     def __init__(self, command: Sequence[str], what: str) -> None:
@@ -45,12 +45,6 @@ class Process:
 
     def close(self) -> None:
         self._stop()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()
 
     def _exchange(self, unsent: memoryview, reply_size: int) -> bytes:
         reply = bytearray()

@@ -6,7 +6,7 @@ from rotarray.errors import InputError
 from rotarray.progress import Progress, silent
 from rotarray.schur.design import ToeplitzDesign
 from rotarray_firmware.targets import Target
-from rotarray_firmware.targets.measure import ProcessorCost, counted_target
+from rotarray_firmware.targets.measure import ProcessorCost, cost_of, counted_target
 from rotarray_firmware.toeplitz.engine import ToeplitzCEngine
 
 
@@ -19,16 +19,9 @@ def processor_cost(
     with ToeplitzCEngine(design, target, counts=True) as engine:
         progress("counting instructions", 0, 0)
         engine.factor(first_rows)
-        usage, footprint = engine.usage, engine.program.footprint()
+    usage = engine.usage
     if not len(usage):
         raise InputError("there are no first rows to measure on. Give at least one.")
-    return ProcessorCost(
-        target=target.name,
-        snapshots=len(usage),
-        instructions_per_snapshot=float(usage["instructions"].mean()),
-        worst_instructions=int(usage["instructions"].max()),
-        code_bytes=footprint.code_bytes,
-        ram_bytes=int(usage["state_bytes"][0]) + footprint.data_bytes,
-        stack_bytes=int(usage["stack_bytes"].max()),
-        calls=footprint.calls,
-    )
+    counts = usage["instructions"]
+    memory = (int(usage[name].max()) for name in ("state_bytes", "stack_bytes"))
+    return cost_of(engine.program, len(usage), float(counts.mean()), int(counts.max()), *memory)

@@ -9,7 +9,7 @@ from rotarray.errors import RotarrayWarning
 from rotarray.progress import Progress, silent
 from rotarray.recordings import Recording, as_recording
 from rotarray_firmware.targets import Target
-from rotarray_firmware.targets.measure import ProcessorCost, counted_target
+from rotarray_firmware.targets.measure import ProcessorCost, cost_of, counted_target
 from rotarray_firmware.tracker.engine import CEngine
 
 _BLOCK = 100
@@ -45,15 +45,5 @@ def processor_cost(
             engine.push(block)
             total += int(engine.instructions[skipped:].sum())
             worst = max(worst, int(engine.instructions.max()))
-        state_bytes, stack_bytes = engine.memory()
-        footprint = engine.program.footprint()
-    return ProcessorCost(
-        target=target.name,
-        snapshots=recording.samples,
-        instructions_per_snapshot=total / (recording.samples - filling),
-        worst_instructions=worst,
-        code_bytes=footprint.code_bytes,
-        ram_bytes=state_bytes + footprint.data_bytes,
-        stack_bytes=stack_bytes,
-        calls=footprint.calls,
-    )
+        mean = total / (recording.samples - filling)
+        return cost_of(engine.program, recording.samples, mean, worst, *engine.memory())

@@ -4,8 +4,8 @@ from rotarray.denoiser import DenoiserDesign, DenoiserPlan
 from rotarray.denoiser.stimuli import tones_in_noise
 from rotarray_firmware.denoiser import processor_cost
 from rotarray_firmware.targets.measure import ProcessorCost
-from rotarray_flow.checks import open_source
 from rotarray_flow.costing import CostRequest, FpgaCost, fpga_cost
+from rotarray_flow.inputs import open_source
 from rotarray_hdl.denoiser import cycles_per_sample, rtl_files
 
 _BUILT_IN_SAMPLES = 1000

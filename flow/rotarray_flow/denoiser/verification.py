@@ -11,9 +11,10 @@ from rotarray.errors import CheckError, InputError
 from rotarray.linalg.arguments import Array
 from rotarray.recordings import Recording, as_recording
 from rotarray_flow.benches import bench_check
-from rotarray_flow.checks import Check, Request, attempt, open_source
+from rotarray_flow.checks import Check, Request, attempt
 from rotarray_flow.denoiser.engines import open_engine
 from rotarray_flow.engines import MODELS, SIMULATORS
+from rotarray_flow.inputs import open_source
 from rotarray_hdl.denoiser import run_benches
 
 LEAST_MARGIN_DB = 15.0

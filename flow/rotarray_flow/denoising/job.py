@@ -12,12 +12,11 @@ import numpy as np
 from rotarray.denoising.options import DenoiseOptions
 from rotarray.denoising.reduction import Reduction
 from rotarray.errors import InputError
-from rotarray.files import PLOT_SUFFIXES, atomic_path, check_output
+from rotarray.files import PLOT_SUFFIXES, FileName, atomic_path, check_output
 from rotarray.linalg.arguments import Array
 from rotarray.progress import Progress, silent
 from rotarray.recordings import ReadOptions, Recording, open_recording
 from rotarray.recordings.layout import sample_index
-from rotarray_flow.checks import FileName
 from rotarray_flow.denoising import writing
 from rotarray_flow.kinds import AnyDesign
 

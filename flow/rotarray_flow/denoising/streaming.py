@@ -14,9 +14,9 @@ from rotarray.denoising.options import DenoiseOptions
 from rotarray.denoising.reduction import check_real, check_reference
 from rotarray.design import Design
 from rotarray.errors import InputError, RotarrayWarning
+from rotarray.files import FileName
 from rotarray.linalg.arguments import Array
 from rotarray.recordings import Recording
-from rotarray_flow.checks import FileName
 from rotarray_flow.denoiser.engines import open_engine
 from rotarray_flow.kinds import AnyDesign, load_any_design
 

@@ -1,7 +1,6 @@
 """Run a tracker over a recording, and turn its saved states into directions."""
 
 import math
-import os
 import warnings
 from collections.abc import Iterator
 
@@ -13,6 +12,7 @@ from rotarray.doa import Geometry, signal_basis
 from rotarray.doa.wideband import SPEED_OF_SOUND, Method
 from rotarray.engine import Engine
 from rotarray.errors import InputError, RotarrayWarning
+from rotarray.files import FileName
 from rotarray.linalg.arguments import Array, as_count, check_choice
 from rotarray.progress import Progress, silent
 from rotarray.recordings import Recording, as_recording
@@ -33,7 +33,7 @@ def find_directions(
     *,
     band: tuple[float, float] | None = None,
     speed: float = SPEED_OF_SOUND,
-    design: Design | str | os.PathLike[str] | None = None,
+    design: Design | FileName | None = None,
     window: int | None = None,
     engine: str = "model",
     sources: int | None = None,

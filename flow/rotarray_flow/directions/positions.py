@@ -1,11 +1,11 @@
 """Reading where an array's elements stand."""
 
-import os
 import re
 from pathlib import Path
 
 import numpy as np
 
+from rotarray.files import FileName
 from rotarray.linalg.arguments import Array
 from rotarray.recordings import ReadOptions, open_recording
 from rotarray.recordings.formats import open_matrix
@@ -13,7 +13,7 @@ from rotarray.recordings.formats import open_matrix
 _AXIS = re.compile(r"(?<![a-z])[xyz](?![a-z])")
 
 
-def read_positions(path: str | os.PathLike[str]) -> Array:
+def read_positions(path: FileName) -> Array:
     """Elements × coordinates from a table in any format that recordings come in.
 
     The columns are x, y and z in that order, unless a header names them.

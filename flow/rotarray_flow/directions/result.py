@@ -1,7 +1,6 @@
 """Directions over time, and their table and plot."""
 
 import csv
-import os
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +10,7 @@ import numpy as np
 
 from rotarray.design import Design
 from rotarray.doa import Geometry
-from rotarray.files import atomic_path
+from rotarray.files import FileName, atomic_path
 from rotarray.linalg.arguments import Array
 
 if TYPE_CHECKING:
@@ -48,8 +47,8 @@ class Directions:
 
     def write(
         self,
-        table: str | os.PathLike[str] | None = None,
-        plot: str | os.PathLike[str] | None = None,
+        table: FileName | None = None,
+        plot: FileName | None = None,
     ) -> None:
         """Write a CSV table, a plot or both. If one cannot be written, neither is."""
         with ExitStack() as staged:

@@ -6,11 +6,10 @@ from typing import Any
 
 from rotarray.design import Design, load_design
 from rotarray.errors import InputError
-from rotarray.files import refuse_to_overwrite
+from rotarray.files import FileName, refuse_to_overwrite
 from rotarray.progress import Progress, silent
 from rotarray.recordings import ReadOptions
 from rotarray_codegen.folder import write_folder
-from rotarray_flow.checks import FileName, Source, open_source, source_files
 from rotarray_flow.exploration import stimuli
 from rotarray_flow.exploration.cases import Case
 from rotarray_flow.exploration.costs import cost_order
@@ -25,6 +24,7 @@ from rotarray_flow.exploration.space import Option, variants
 from rotarray_flow.exploration.study import Study
 from rotarray_flow.exploration.targets import Targets
 from rotarray_flow.exploration.workers import open_workers
+from rotarray_flow.inputs import Source, open_source, source_files
 from rotarray_flow.sizing.loading import load_model
 
 DEFAULT_SNR_DB = (10.0, 20.0, 30.0)

@@ -13,7 +13,7 @@ from rotarray_flow.exploration.runner import Point
 from rotarray_flow.exploration.search import Finding
 from rotarray_flow.exploration.space import describe, widths_of
 from rotarray_flow.exploration.targets import Targets
-from rotarray_flow.sizing.shares import percent
+from rotarray_flow.shares import percent
 
 STUDY_FORMAT = 1
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from rotarray.errors import InputError
-from rotarray_flow.sizing.shares import percent
+from rotarray_flow.shares import percent
 
 ERROR_QUANTILE = 0.95
 """The subspace and direction errors are those that this share of the states stays within."""

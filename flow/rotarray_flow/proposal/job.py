@@ -8,6 +8,7 @@ from typing import Literal
 from rotarray.errors import InputError
 from rotarray.files import (
     PLOT_SUFFIXES,
+    FileName,
     atomic_path,
     check_output,
     refuse_to_overwrite,
@@ -15,8 +16,8 @@ from rotarray.files import (
 )
 from rotarray.identifiers import check_identifier
 from rotarray.progress import Progress, silent
-from rotarray.recordings import ReadOptions, Recording, as_recording, open_recording
-from rotarray_flow.checks import FileName, Source, source_files
+from rotarray.recordings import ReadOptions
+from rotarray_flow.inputs import Source, open_source, source_files
 from rotarray_flow.proposal.charts import spectrum_figure
 from rotarray_flow.proposal.propose import Proposal, WindowKind, propose_design
 from rotarray_flow.sizing.design_file import commented_design
@@ -51,14 +52,18 @@ def init(
     if out is not None:
         refuse_to_overwrite(out, *inputs)
         _check_replaceable(Path(out), plot, force)
-    opened = _open(recording, reading)
+    opened = open_source(recording, reading)
+    if noise is not None:
+        # The noise is stored as the recording is, but all of it counts.
+        whole = reading and replace(reading, start=None, stop=None)
+        noise = open_source(noise, whole, channels=opened.channels, is_complex=opened.is_complex)
     proposal = propose_design(
         opened,
         name=_default_name(out) if name is None else name,
         algorithm=algorithm,
         window=window,
         window_kind=window_kind,
-        noise=None if noise is None else _open(noise, _for_noise(reading), like=opened),
+        noise=noise,
         noise_level=noise_level,
         progress=progress,
     )
@@ -69,19 +74,6 @@ def init(
         header = [f"Proposed by `rotarray init` from {Path(opened.name).name}.", *proposal.notes]
         write_text(out, _sealed(commented_design(proposal.design, header, proposal.reasons)))
     return proposal
-
-
-def _open(source: Source, reading: ReadOptions | None, like: Recording | None = None) -> Recording:
-    channels, is_complex = (like.channels, like.is_complex) if like else (None, None)
-    files = source_files(source)
-    if files or (isinstance(source, tuple) and not source):
-        return open_recording(files, reading, channels=channels, is_complex=is_complex)
-    return as_recording(source, channels=channels, is_complex=is_complex)  # type: ignore[arg-type]
-
-
-def _for_noise(reading: ReadOptions | None) -> ReadOptions | None:
-    """The noise is stored as the recording is, but all of it counts."""
-    return reading and replace(reading, start=None, stop=None)
 
 
 def _default_name(out: FileName | None) -> str:

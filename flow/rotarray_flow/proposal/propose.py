@@ -17,10 +17,10 @@ from rotarray.quality import Agreement, Oracle
 from rotarray.recordings import Recording, as_recording
 from rotarray_flow.proposal import thresholds
 from rotarray_flow.proposal.spectrum import Gap, Spectrum, decibels, spectrum_of
+from rotarray_flow.shares import percent
 from rotarray_flow.sizing.excerpts import Levels, representative, scan
 from rotarray_flow.sizing.loading import load_model
 from rotarray_flow.sizing.prediction import predict_input_bits, predict_widths
-from rotarray_flow.sizing.shares import percent
 
 WindowKind = Literal["sliding", "exponential"]
 

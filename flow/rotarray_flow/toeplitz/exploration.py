@@ -7,13 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from rotarray.errors import InputError
+from rotarray.files import FileName
 from rotarray.progress import Progress, silent
 from rotarray.recordings import ReadOptions, Recording
 from rotarray.schur import ToeplitzDesign
 from rotarray.schur.plan import ToeplitzPlan
 from rotarray_codegen.folder import write_folder
 from rotarray_codegen.templates import render
-from rotarray_flow.checks import FileName, Source
+from rotarray_flow.inputs import Source
 from rotarray_flow.sizing.design_file import commented_design
 from rotarray_flow.toeplitz.first_rows import blocks, open_first_rows
 from rotarray_flow.toeplitz.sizing import WORD_BITS, Sizing, Trial, run_trial, size_words

@@ -8,20 +8,17 @@ from numpy.typing import NDArray
 
 from rotarray.errors import InputError
 from rotarray.progress import Progress, silent
-from rotarray.recordings import ReadOptions, Recording, as_recording, open_recording
-from rotarray_flow.checks import Source, source_files
+from rotarray.recordings import ReadOptions, Recording, as_recording
+from rotarray_flow.inputs import Source, open_source
 
 _ENTRIES_IN_A_BLOCK = 1 << 18
 
 
 def open_first_rows(source: Source, reading: ReadOptions | None, order: int) -> Recording:
     """Matrices × lags. A single row or column is one kernel, whose last zeros may be left out."""
-    if files := source_files(source):
-        options = reading or ReadOptions()
-        upright = replace(options, channels_in=options.channels_in or "columns")
-        table = open_recording(files, upright, is_complex=False)
-    else:
-        table = as_recording(source, is_complex=False)  # type: ignore[arg-type]
+    options = reading or ReadOptions()
+    upright = replace(options, channels_in=options.channels_in or "columns")
+    table = open_source(source, upright, is_complex=False)
     if table.channels == order:
         return table
     if min(table.samples, table.channels) == 1 and table.samples * table.channels <= order:

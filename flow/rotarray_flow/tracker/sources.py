@@ -1,21 +1,16 @@
-"""A tracker's output folder: both back ends' files, and the README that joins them."""
+"""What follows from a tracker's design, and its output folder."""
 
 import rotarray_firmware
 import rotarray_hdl
-from rotarray.design import Design, design_text
-from rotarray.plan import Plan
-from rotarray_codegen.templates import render
+from rotarray.design import Design
+from rotarray.design import load_design as load_design
+from rotarray.plan import Derived, Plan
+from rotarray_flow.back_ends import folder_files
 
 
-def all_files(design: Design) -> dict[str, str]:
-    plan = Plan(design)
-    readme = render(
-        "rotarray_flow.tracker",
-        "README.md.j2",
-        design=design,
-        plan=plan,
-        design_text=design_text(design).strip(),
-        sections=[end.readme_section(design).strip() for end in (rotarray_firmware, rotarray_hdl)],
-    )
-    files = rotarray_firmware.firmware_files(design) | rotarray_hdl.hdl_files(design)
-    return files | {"README.md": readme}
+def explain(design: Design) -> list[Derived]:
+    return Plan(design).explain()
+
+
+def generated_files(design: Design) -> dict[str, str]:
+    return folder_files(design, rotarray_firmware, rotarray_hdl, __package__, plan=Plan(design))

@@ -15,8 +15,10 @@ from rotarray.errors import CheckError, RotarrayWarning
 from rotarray.model import Model
 from rotarray.plan import Plan
 from rotarray_flow.benches import bench_check
-from rotarray_flow.checks import Check, Request, open_source
+from rotarray_flow.checks import Check, Request
 from rotarray_flow.engines import MODELS, PROCESSORS, SIMULATORS, open_engine
+from rotarray_flow.inputs import open_source
+from rotarray_flow.shares import percent
 from rotarray_flow.tracker.accuracy import hold_to_bounds, tally_ranks
 from rotarray_flow.tracker.equality import compare_with_model
 from rotarray_flow.tracker.runs import Run, corner_run, recording_run
@@ -28,7 +30,7 @@ _CORNER_SNAPSHOTS = {"c": 20_000, "c-portable": 20_000, "icarus": 100}
 _USUAL_CORNER_SNAPSHOTS = 2000
 
 
-def run_checks(design: Design, request: Request) -> Iterator[Check]:
+def checks(design: Design, request: Request) -> Iterator[Check]:
     plan = Plan(design)
     recorded = []
     if request.recording is not None:
@@ -105,24 +107,19 @@ def _agreement(design: Design, run: Run, request: Request) -> Check:
     share = tally.same_and_clear / tally.clear if tally.clear else math.nan
     overall = tally.same / tally.snapshots
     figures = {"agreement": share, "agreement_all": overall, "clear_snapshots": tally.clear}
-    detail = f"{_percent(overall)} of all {tally.snapshots:,}"
+    detail = f"{percent(overall)} of all {tally.snapshots:,}"
     if tally.clear:
-        detail = f"agreement {_percent(share)} of {tally.clear:,} clear snapshots, {detail}"
+        detail = f"agreement {percent(share)} of {tally.clear:,} clear snapshots, {detail}"
     else:
         detail = f"no snapshot is clear of the threshold; the rank is the SVD's at {detail}"
     name = "model against the SVD"
     if request.agreement is not None and not share >= request.agreement:
-        return Check(name, "failed", f"{detail}; {_percent(request.agreement)} was asked", figures)
+        return Check(name, "failed", f"{detail}; {percent(request.agreement)} was asked", figures)
     if request.agreement is None and share < POOR_AGREEMENT:
         warnings.warn(
-            f"the rank is the SVD's at only {_percent(share)} of the clear snapshots. "
+            f"the rank is the SVD's at only {percent(share)} of the clear snapshots. "
             "`rotarray explore` finds the words that this recording needs.",
             RotarrayWarning,
             stacklevel=2,
         )
     return Check(name, "noted" if request.agreement is None else "passed", detail, figures)
-
-
-def _percent(share: float) -> str:
-    """Rounded down, so that 100% means all."""
-    return f"{math.floor(round(share * 1e5, 6)) / 1e3:g}%"

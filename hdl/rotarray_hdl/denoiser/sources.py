@@ -13,6 +13,7 @@ from rotarray_hdl.beats import lane_bits
 from rotarray_hdl.denoiser import timing
 from rotarray_hdl.simulators import read_sources, run_bench_files
 from rotarray_hdl.tracker.sources import tracker_files
+from rotarray_hdl.verilog import resized
 
 _BENCH_STRETCH = 3
 """Samples of each corner case in the bench; one takes Icarus up to a second."""
@@ -52,7 +53,7 @@ def _context(plan: DenoiserPlan) -> dict[str, Any]:
         "order": len(plan.whitening_codes),
         "lane": lane_bits(plan.sample.bits),
         "lane_bits": lane_bits,
-        "extended": _sign_extended,
+        "resized": resized,
         "S": plan.sample.bits,
         "B": plan.tracker.basis.bits,
         "F": plan.tracker.factor.bits,
@@ -67,12 +68,6 @@ def _context(plan: DenoiserPlan) -> dict[str, Any]:
         "filter_clocks": timing.filter_clocks(plan),
         "cycles": timing.cycles_per_sample(plan),
     }
-
-
-def _sign_extended(signal: str, bits: int, wider: int) -> str:
-    if bits == wider:
-        return signal
-    return "{{" + f"{wider - bits}{{{signal}[{bits - 1}]}}}}, {signal}}}"
 
 
 def _bench_files(design: DenoiserDesign) -> dict[str, str]:

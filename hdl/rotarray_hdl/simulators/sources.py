@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from rotarray.errors import InputError
+from rotarray.errors import InputError, known_name
 
 SIMULATORS = ("verilator", "icarus")
 _BENCH_SUFFIXES = (".py", ".txt", ".json", ".hex")
@@ -35,5 +35,4 @@ def verilog_of(files: Mapping[str, str]) -> dict[str, str]:
 
 
 def check_simulator(simulator: str) -> None:
-    if simulator not in SIMULATORS:
-        raise InputError(f"there is no simulator {simulator!r}. Use {' or '.join(SIMULATORS)}.")
+    known_name(simulator, SIMULATORS, "a simulator")

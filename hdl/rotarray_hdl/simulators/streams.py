@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from rotarray.errors import CheckError
 from rotarray_codegen.templates import render
 from rotarray_codegen.tools import scratch_folder
+from rotarray_hdl.beats import lane_bits
 from rotarray_hdl.simulators import icarus, verilator
 from rotarray_hdl.simulators.sources import check_simulator, verilog_of
 
@@ -104,7 +105,7 @@ class StreamSimulation:
 
 
 def _size(bits: int) -> int:
-    return -(-bits // 8)
+    return lane_bits(bits) // 8
 
 
 def _build(sources: Mapping[str, str], simulator: str) -> list[str]:

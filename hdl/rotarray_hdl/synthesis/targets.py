@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
-from rotarray.errors import InputError
+from rotarray.errors import known_name
 
 Weights = Mapping[str, int]
 """How many of a resource each type of cell takes, by a pattern of the type's name."""
@@ -58,9 +58,7 @@ TARGETS = {
 
 
 def target_named(name: str) -> Target:
-    if name not in TARGETS:
-        raise InputError(f"there is no FPGA target {name!r}. Use {', '.join(TARGETS)}.")
-    return TARGETS[name]
+    return TARGETS[known_name(name, TARGETS, "an FPGA target")]
 
 
 def count(cells: Mapping[str, int], weights: Weights) -> int:

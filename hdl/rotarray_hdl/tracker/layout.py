@@ -7,9 +7,9 @@ from rotarray.schedule import Condition, Step
 from rotarray_hdl.tracker.operations import Opcode, Pivots
 from rotarray_hdl.tracker.pipeline import Pipeline
 from rotarray_hdl.tracker.stages import stages_of
-from rotarray_hdl.tracker.verilog import Codes, Record, bits_for
 from rotarray_hdl.tracker.waits import gaps_of
 from rotarray_hdl.units.timing import rotation_bits, word_bits
+from rotarray_hdl.verilog import Codes, Record, bits_for
 
 _BOOKING_LAG = 3
 """Slots that may pass before an outlet's count shows a booking."""
@@ -119,12 +119,6 @@ class Layout:
     def ages(self) -> int:
         """A sliding window counts its snapshots modulo this."""
         return self.plan.period or self.plan.design.window.length
-
-    @property
-    def first_places(self) -> list[int]:
-        """Each cell's first position, and then the channel count. Fuller cells come first."""
-        size, larger = divmod(self.plan.channels, self.pipeline.cells)
-        return [cell * size + min(cell, larger) for cell in range(self.pipeline.cells + 1)]
 
     def outlet_depth(self, beats: int, slots_per_beat: int = 1) -> int:
         """Room for all that can be in flight, if a snapshot sends `beats`."""

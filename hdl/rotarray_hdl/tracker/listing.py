@@ -7,7 +7,7 @@ from rotarray.schedule import Condition, Index
 from rotarray_hdl.tracker.layout import Layout
 from rotarray_hdl.tracker.operations import Operation
 from rotarray_hdl.tracker.stages import Stage, Test
-from rotarray_hdl.tracker.verilog import sized
+from rotarray_hdl.verilog import sized
 
 
 class StageRow(NamedTuple):

@@ -5,8 +5,9 @@ from typing import Any
 
 from rotarray.plan import DITHER_STEP, Plan
 from rotarray_codegen.templates import render
+from rotarray_hdl import verilog
 from rotarray_hdl.beats import lane_bits
-from rotarray_hdl.tracker import listing, ports, timing, verilog
+from rotarray_hdl.tracker import listing, ports, timing
 from rotarray_hdl.tracker.layout import Layout
 from rotarray_hdl.tracker.pipeline import PIVOT_CLOCKS, SAMPLE_CLOCKS
 from rotarray_hdl.tracker.tables import table_entries

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rotarray_hdl.tracker.layout import Layout
-from rotarray_hdl.tracker.verilog import joined
+from rotarray_hdl.verilog import joined
 
 _OPCODES = ("COLOUR", "NOISE", "WHITEN")
 """In the order of `Plan.tables`."""

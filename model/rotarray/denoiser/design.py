@@ -1,7 +1,6 @@
 """What a denoiser's design may say, and the tracker's design that follows from it."""
 
 import math
-import os
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -9,9 +8,10 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from rotarray.denoiser.whitening import fit_whitening, whitened_level
-from rotarray.design.file import read_keys
+from rotarray.design.file import keys_of
 from rotarray.design.schema import MAX_WINDOW, Design, DesignFile, Fixed, Hdl, Level, Table
 from rotarray.errors import InputError
+from rotarray.files import FileName
 from rotarray.recordings import Recording, open_recording
 
 MAX_TAPS = 32
@@ -99,16 +99,13 @@ class DenoiserDesign(DesignFile):
         return self
 
 
-def load_denoiser(path: str | os.PathLike[str]) -> DenoiserDesign:
+def load_denoiser(path: FileName) -> DenoiserDesign:
     """Read and check a denoiser's design file. A noise recording is found beside it."""
-    keys = read_keys(path)
-    try:
+    with keys_of(path) as keys:
         noise = keys.get("noise")
         if isinstance(noise, dict) and ("recording" in noise or "order" in noise):
             keys["noise"] = _measured(noise, Path(path).parent)
         return DenoiserDesign.from_dict(keys)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def _measured(noise: dict[str, Any], folder: Path) -> dict[str, Any]:

@@ -3,11 +3,12 @@
 import warnings
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from rotarray.closable import Closable
 from rotarray.denoiser.design import DenoiserDesign
 from rotarray.denoiser.plan import FEWEST_NOISE_LSBS, DenoiserPlan
 from rotarray.errors import InputError, RotarrayWarning
@@ -24,7 +25,7 @@ class Denoised:
     """Whether that sample, or any value computed as it came in, was clipped."""
 
 
-class DenoiserEngine(ABC):
+class DenoiserEngine(Closable, ABC):
     """A running denoiser. Results do not depend on how a recording is cut into blocks."""
 
     is_fixed_point = True
@@ -65,15 +66,6 @@ class DenoiserEngine(ABC):
                 stacklevel=2,
             )
         self.threshold = self.design.threshold_for(level)
-
-    def close(self) -> None:  # noqa: B027
-        """Stop whatever process the engine runs in."""
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()
 
     @property
     def _threshold_code(self) -> int:

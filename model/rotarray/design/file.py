@@ -1,8 +1,8 @@
 """Reading design files as editors save them, and writing them."""
 
-import codecs
-import os
 import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -11,16 +11,25 @@ import tomli_w
 from numpy.typing import NDArray
 
 from rotarray.design.schema import Design, DesignFile
+from rotarray.encodings import encoding_of
 from rotarray.errors import InputError
+from rotarray.files import FileName
 
 MAX_FILE_BYTES = 1 << 20
 
 
-def load_design(path: str | os.PathLike[str]) -> Design:
+def load_design(path: FileName) -> Design:
     """Read and check a design file. Files that it names are found beside it."""
+    with keys_of(path) as keys:
+        return Design.from_dict(_with_noise_factor(keys, Path(path).parent))
+
+
+@contextmanager
+def keys_of(path: FileName) -> Iterator[dict[str, Any]]:
+    """A design file's keys, to be checked in the `with` block: its errors then name the file."""
     keys = read_keys(path)
     try:
-        return Design.from_dict(_with_noise_factor(keys, Path(path).parent))
+        yield keys
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -30,7 +39,7 @@ def design_text(design: DesignFile) -> str:
     return tomli_w.dumps(design.to_dict())
 
 
-def read_keys(path: str | os.PathLike[str]) -> dict[str, Any]:
+def read_keys(path: FileName) -> dict[str, Any]:
     """The TOML of any kind of design file, unchecked."""
     try:
         with Path(path).open("rb") as file:
@@ -42,7 +51,8 @@ def read_keys(path: str | os.PathLike[str]) -> dict[str, Any]:
         ) from None
     if len(data) > MAX_FILE_BYTES:
         raise InputError(f"{path} is over 1 MiB, so it is no design file. The design comes first.")
-    text = _decode(data).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    text = data.decode(encoding_of(data), errors="replace")
+    text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     if "\0" in text:
         raise InputError(f"{path} is not text, so it is no design file. The design comes first.")
     try:
@@ -52,19 +62,6 @@ def read_keys(path: str | os.PathLike[str]) -> dict[str, Any]:
             f"{path} is not valid TOML: {error}. Write each line as key = value, with text in "
             "straight quotes, true and false in lower case, a decimal point, and / in paths."
         ) from None
-
-
-def _decode(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    else:
-        encoding = "utf-8-sig"
-    # Keys and values are ASCII, so a legacy code page can only garble a comment or a file name.
-    return data.decode(encoding, errors="replace")
 
 
 def _with_noise_factor(keys: dict[str, Any], folder: Path) -> dict[str, Any]:

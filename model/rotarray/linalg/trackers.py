@@ -1,5 +1,6 @@
 """ULV, URV and ULLV decompositions that follow a changing matrix in O(n²) a row."""
 
+from abc import abstractmethod
 from typing import TypedDict, Unpack
 
 import numpy as np
@@ -28,7 +29,20 @@ class TrackerOptions(TypedDict, total=False):
     refinements: int
 
 
-class ULVTracker(Tracker):
+class _OneMatrixTracker(Tracker):
+    def __init__(
+        self, A: ArrayLike, tol: float | None = None, **options: Unpack[TrackerOptions]
+    ) -> None:
+        start = as_matrix(A, min_rows=0)
+        super().__init__(start, tol, options.get("rank"), options.get("refinements", 0))
+        self._a = self._side(_window(start, options))
+        self._restart(self._a, start)
+
+    @abstractmethod
+    def _side(self, window: Window) -> Side: ...
+
+
+class ULVTracker(_OneMatrixTracker):
     """A = U·L·Vᴴ under updates and downdates (UTV Tools, section 4).
 
     Args:
@@ -44,14 +58,8 @@ class ULVTracker(Tracker):
         refinements: Refinement steps for each deflated row.
     """
 
-    def __init__(
-        self, A: ArrayLike, tol: float | None = None, **options: Unpack[TrackerOptions]
-    ) -> None:
-        start = as_matrix(A, min_rows=0)
-        super().__init__(start, tol, options.get("rank"), options.get("refinements", 0))
-        window = _window(start, options)
-        self._a = Side(window, "Uh", _ulv_root, updating.add_to_ulv, updating.remove_from_ulv)
-        self._restart(self._a, start)
+    def _side(self, window: Window) -> Side:
+        return Side(window, "Uh", _ulv_root, updating.add_to_ulv, updating.remove_from_ulv)
 
     def result(self) -> ULVResult:
         """A copy of the decomposition as it stands. U has no rows unless it is kept."""
@@ -66,17 +74,11 @@ class ULVTracker(Tracker):
         return self._f.Vh
 
 
-class URVTracker(Tracker):
+class URVTracker(_OneMatrixTracker):
     """A = U·R·Vᴴ under updates and downdates. The arguments are those of `ULVTracker`."""
 
-    def __init__(
-        self, A: ArrayLike, tol: float | None = None, **options: Unpack[TrackerOptions]
-    ) -> None:
-        start = as_matrix(A, min_rows=0)
-        super().__init__(start, tol, options.get("rank"), options.get("refinements", 0))
-        window = _window(start, options)
-        self._a = Side(window, "Vh", _urv_root, updating.add_to_urv, updating.remove_from_urv)
-        self._restart(self._a, start)
+    def _side(self, window: Window) -> Side:
+        return Side(window, "Vh", _urv_root, updating.add_to_urv, updating.remove_from_urv)
 
     def result(self) -> URVResult:
         """A copy of the decomposition as it stands. U has no rows unless it is kept."""

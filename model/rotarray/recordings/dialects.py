@@ -1,6 +1,5 @@
 """How a text table is written: its encoding, field separator and way of writing numbers."""
 
-import codecs
 import csv
 import re
 from collections.abc import Iterator, Sequence
@@ -8,16 +7,10 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from rotarray.encodings import encoding_of
 from rotarray.errors import InputError
 from rotarray.recordings.options import ReadOptions
 
-_MARKED_ENCODINGS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _INVISIBLE = "\ufeff\u200b\x1a"
 _SPACED_IMAGINARY = re.compile(r"(?<=\d) +([-+]) +(?=[\d.,]+(?:[eE][-+]?\d+)?[ij]\b)")
@@ -88,9 +81,7 @@ def numbered_lines(path: Path, options: ReadOptions) -> Iterator[tuple[int, str]
 def _encoding(path: Path, stated: str | None) -> str:
     with path.open("rb") as stream:
         head = stream.read(1 << 16)
-    encoding = next((name for mark, name in _MARKED_ENCODINGS if head.startswith(mark)), stated)
-    if encoding is None:
-        encoding = _unmarked_encoding(head)
+    encoding = encoding_of(head, stated)
     try:
         text = head.decode(encoding, errors="replace")
     except LookupError as error:
@@ -101,18 +92,6 @@ def _encoding(path: Path, stated: str | None) -> str:
             "--raw-type (complex64 for a GNU Radio file sink) and --raw-channels."
         )
     return encoding
-
-
-def _unmarked_encoding(head: bytes) -> str:
-    """Digits are the same in every code page, so a wrong guess can only garble a name."""
-    for start, name in ((1, "utf-16-le"), (0, "utf-16-be")):
-        if head[start::2].count(0) > len(head) / 3:
-            return name
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
 
 
 def find_dialect(

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rotarray.errors import InputError
+from rotarray.files import FileName
 from rotarray.recordings import layout
 from rotarray.recordings.formats import open_matrix
 from rotarray.recordings.matrix import Array, Matrix, in_memory, side_by_side, truncated
@@ -77,7 +78,7 @@ class Recording:
 
 
 def open_recording(
-    paths: str | os.PathLike[str] | Sequence[str | os.PathLike[str]],
+    paths: FileName | Sequence[FileName],
     options: ReadOptions | None = None,
     *,
     channels: int | None = None,

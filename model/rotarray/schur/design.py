@@ -1,13 +1,13 @@
 """What a Toeplitz design may say. Everything derived from it is in `rotarray.schur.plan`."""
 
-import os
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from rotarray.design.file import read_keys
+from rotarray.design.file import keys_of
 from rotarray.design.schema import DesignFile, Level, Table, WordBits
 from rotarray.errors import InputError
+from rotarray.files import FileName
 
 MAX_ORDER = 256
 
@@ -65,10 +65,7 @@ class ToeplitzDesign(DesignFile):
         return self
 
 
-def load_toeplitz_design(path: str | os.PathLike[str]) -> ToeplitzDesign:
+def load_toeplitz_design(path: FileName) -> ToeplitzDesign:
     """Read and check a design file with `algorithm = "toeplitz"`."""
-    keys = read_keys(path)
-    try:
+    with keys_of(path) as keys:
         return ToeplitzDesign.from_dict(keys)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None

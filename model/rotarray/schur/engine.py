@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from rotarray.closable import Closable
 from rotarray.errors import InputError
 from rotarray.linalg.arguments import as_numbers
 from rotarray.schur.design import ToeplitzDesign
@@ -58,7 +59,7 @@ class Factors:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
 
-class ToeplitzEngine(ABC):
+class ToeplitzEngine(Closable, ABC):
     """Factors Toeplitz matrices of one order, each independently of the others."""
 
     def __init__(self, design: ToeplitzDesign) -> None:
@@ -93,15 +94,6 @@ class ToeplitzEngine(ABC):
     @abstractmethod
     def factor_codes(self, first_rows: NDArray[np.int64], shifts: NDArray[np.int64]) -> Codes:
         """Factor [matrix, lag] and [matrix] words; there may be no matrices."""
-
-    def close(self) -> None:  # noqa: B027
-        """Stop whatever process the engine runs in."""
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()
 
 
 def checked_rows(first_rows: ArrayLike, order: int) -> NDArray[np.float64]:

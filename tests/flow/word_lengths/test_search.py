@@ -13,8 +13,8 @@ from rotarray_flow.exploration.runner import Point
 from rotarray_flow.exploration.search import search
 from rotarray_flow.exploration.space import widths_of, with_widths
 from rotarray_flow.exploration.targets import Quality, Targets
+from rotarray_flow.shares import percent
 from rotarray_flow.sizing.prediction import Widths
-from rotarray_flow.sizing.shares import percent
 
 DESIGN = Design.from_dict(
     {

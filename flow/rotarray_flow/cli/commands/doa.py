@@ -9,7 +9,7 @@ from rotarray_flow.cli import output
 from rotarray_flow.cli.reading import ReadFlags, RecordingFiles
 
 if TYPE_CHECKING:
-    from rotarray_flow.directions import Directions
+    from rotarray_flow.directions.result import Directions
 
 
 def command(
@@ -79,7 +79,7 @@ def command(
     from rotarray.doa import Geometry
     from rotarray.doa.wideband import SPEED_OF_SOUND
     from rotarray.recordings import open_recording
-    from rotarray_flow.directions import find_directions
+    from rotarray_flow import find_directions
     from rotarray_flow.directions.positions import read_positions
 
     tracker = None if design is None else load_design(design)

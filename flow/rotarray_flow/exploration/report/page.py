@@ -14,7 +14,7 @@ from rotarray_flow.exploration.report import figures
 from rotarray_flow.exploration.runner import Point
 from rotarray_flow.exploration.space import describe, widths_of
 from rotarray_flow.exploration.study import Study
-from rotarray_flow.sizing.shares import percent
+from rotarray_flow.shares import percent
 
 
 def report_page(study: Study, design_text: str | None) -> str:

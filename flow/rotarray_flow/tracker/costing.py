@@ -12,8 +12,8 @@ from rotarray.design import Design
 from rotarray.plan import Plan
 from rotarray.scenes import switching_scene
 from rotarray_firmware import ProcessorCost, processor_cost
-from rotarray_flow.checks import open_source
 from rotarray_flow.costing import CostRequest, FpgaCost, fpga_cost
+from rotarray_flow.inputs import open_source
 from rotarray_hdl.tracker import timing
 
 _SCENE_ENTRIES = 1200 * 8 * 8
@@ -21,7 +21,7 @@ _SCENE_ENTRIES = 1200 * 8 * 8
 _LONGEST_ROUND = 4096
 
 
-def tracker_cost(design: Design, request: CostRequest) -> ProcessorCost | FpgaCost:
+def cost(design: Design, request: CostRequest) -> ProcessorCost | FpgaCost:
     if request.is_fpga:
         plan, files = Plan(design), rotarray_hdl.hdl_files(design)
         cycles, latency = timing.cycles_per_snapshot(plan), timing.latency(plan)
