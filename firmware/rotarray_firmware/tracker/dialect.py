@@ -117,6 +117,11 @@ class Dialect:
         return self.saturates and min(self.plan.factor.bits, self.plan.basis.bits) < self.word.bits
 
     @property
+    def has_spare_bit(self) -> bool:
+        """Whether twice any word of the state fits the type that it is stored in."""
+        return max(self.plan.factor.bits, self.plan.basis.bits) < self.word.bits
+
+    @property
     def tuned_headers(self) -> tuple[TunedHeader, ...]:
         if self.is_float:
             return FLOAT_HEADERS

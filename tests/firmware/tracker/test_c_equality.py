@@ -52,6 +52,20 @@ def test_tuned_kernels_saturate_as_the_model_does(target, is_complex, bits):
     assert 0 < trace.overflow.mean() < 1
 
 
+@pytest.mark.parametrize(
+    ("factor", "basis", "coefficient"),
+    [
+        slow_unless(widths[0] == 31, *widths)
+        for widths in ((15, 15, 16), (15, 16, 14), (31, 31, 32), (18, 32, 18))
+    ],
+)
+def test_helium_with_one_spare_bit_and_with_none(factor, basis, coefficient):
+    keys = TRACKERS["ulv"] | {"fixed.word_bits": factor, "fixed.factor_integer_bits": 2}
+    keys |= {"fixed.basis_bits": basis, "fixed.coefficient_bits": coefficient}
+    design = make_design(channels=6, complex=False, **keys)
+    assert assert_equals_model(design, "cortex-m55", 200).overflow.any()
+
+
 @pytest.mark.parametrize("channels", [slow_unless(count == 64, count) for count in range(2, 65)])
 def test_every_channel_count(channels):
     keys = list(TRACKERS.values())[channels % 3] | {
