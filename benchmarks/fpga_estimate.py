@@ -11,15 +11,24 @@ from fpga_cost import CORDIC, case, measure
 from rotarray.plan import Plan
 from rotarray_hdl.synthesis.estimates import estimate, sizes_of
 
+EXPONENTIAL = {"window.kind": "exponential"}
 DESIGNS = [
-    *(case(channels) for channels in (8, 16)),
+    *(case(channels) for channels in (4, 8, 16)),
     *(case(8, **{"hdl.cells": cells}) for cells in (1, 2, 4)),
     case(8, True, **{"hdl.cells": 2}),
     case(2, bits=12),
     case(2, bits=32),
-    case(3, bits=24, algorithm="ulv", **{"window.kind": "exponential"}),
+    case(2, True, bits=14),
+    case(3, True, bits=12, **EXPONENTIAL),
+    case(2, bits=12, **EXPONENTIAL),
+    case(6, bits=14, **EXPONENTIAL),
+    case(4, bits=18, **EXPONENTIAL, **{"hdl.cells": 2}),
+    case(4, bits=14, algorithm="ulv", **EXPONENTIAL),
+    case(3, bits=24, algorithm="ulv", **EXPONENTIAL),
     case(3, bits=22, **{"fixed.basis_bits": 14, "fixed.coefficient_bits": 16}),
     case(2, bits=12, **CORDIC),
+    case(4, **CORDIC, **{"hdl.cells": 1}),
+    case(3, bits=14, **CORDIC, **EXPONENTIAL),
 ]
 
 

@@ -39,8 +39,8 @@ class Sizes(NamedTuple):
     """The CORDIC stages and the multipliers made of adders."""
 
 
-LUTS = Sizes(840, 61.6, 44, 23.1, 28.1, 0, 1.58, 1.61)
-FLIP_FLOPS = Sizes(251, 56.6, 19, 0, 6.34, 1.37, 0.431, 0.549)
+LUTS = Sizes(964, 45.3, 34, 19.4, 17.6, 0.981, 1.57, 1.73)
+FLIP_FLOPS = Sizes(405, 42.4, 17.3, 0, 5.44, 1.57, 0.542, 0.548)
 
 
 def estimate(plan: Plan) -> Estimate:
