@@ -27,6 +27,9 @@ from rotarray_flow.exploration.space import widths_of, with_widths
 from rotarray_flow.sizing.prediction import Widths
 
 SNR_DB = (10, 20, 30)
+FRESH_SNAPSHOTS = 300_000
+"""Wrong ranks come in bursts of some 40, and a target of 99.9% must allow several of them."""
+
 TRACKERS = (("surv", "sliding"), ("surv", "exponential"), ("ulv", "exponential"))
 SHAPES = ((3, True, 24), (8, True, 32), (8, False, 96), (16, False, 64))
 """Channels, whether complex, and window. No constant of the prediction was set on these."""
@@ -60,7 +63,7 @@ def scenes() -> bool:
         narrower = with_widths(study.design, Widths(*(bits - 3 for bits in widths)))
         chosen_scores, narrower_scores = [], []
         for seed in (1, 2, 3):
-            fresh = switching_scene(30_000, snr_db=snr, seed=seed)
+            fresh = switching_scene(FRESH_SNAPSHOTS, snr_db=snr, seed=seed)
             samples = fresh.samples * (scene.threshold / fresh.threshold)
             reference = Oracle(study.design).push(samples)
             for design, scores in ((study.design, chosen_scores), (narrower, narrower_scores)):
