@@ -53,13 +53,14 @@ def _stage_settings(name: str, stage: Stage, layout: Layout) -> list[str]:
         per_rank=stop.per_rank - start.per_rank,
         offset=stop.value(channels, 0) - start.value(channels, 0),
     )
-    k = _sum(
-        first.value(channels, 0), {rank: first.per_rank, "count": -1 if loop.descends else 1}, bits
-    )
+    terms = {rank: first.per_rank, "count": -1 if loop.descends else 1}
+    k, after_k = (_sum(first.value(channels, 0) + step, terms, bits) for step in (0, 1))
+    reads_after_k = any(operation.index == "after_k" for operation in loop.body.operations)
     settings = {
         "body": f"BODY_{loop.body.name}",
         "guard": _guard(stage, rank, bits),
         "k": k * (k != "count"),
+        "after_k": after_k * (k != "count" and reads_after_k),
         "is_last": _equals({"count": 1, rank: -length.per_rank}, length.offset - 1, bits),
         "is_empty": _is_empty(length, rank, channels, bits),
         "on_spare": "1'b1" * stage.on_spare,

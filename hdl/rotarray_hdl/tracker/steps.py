@@ -66,7 +66,7 @@ SEND_OUTPUT = _body(Operation(Opcode.READ_SAMPLE, row="k"), name="SEND_OUTPUT")
 # diagonal `row` is negative, so no cell answers and the entry is 0.
 SEND_STATE = _body(
     Operation(Opcode.READ_BASIS, index="LAST - pass", row="k"),
-    Operation(Opcode.READ_FACTOR, index="LAST - pass", row="pass - k"),
+    Operation(Opcode.READ_FACTOR, index="LAST - pass", row="pass - count"),
     name="SEND_STATE",
 )
 
@@ -77,13 +77,13 @@ _RESTORE_TRIANGLE = Operation(Opcode.COLUMNS, Pivots.FILL, index="k")
 _BODIES = {
     Step.ABSORB: (Operation(Opcode.ABSORB, Pivots.ABSORB, index="k"),),
     Step.CHASE: (
-        Operation(Opcode.ROWS, Pivots.VECTOR, index="k + ONE"),
-        Operation(Opcode.CHASE, Pivots.VECTOR, index="k + ONE"),
+        Operation(Opcode.ROWS, Pivots.VECTOR, index="after_k"),
+        Operation(Opcode.CHASE, Pivots.VECTOR, index="after_k"),
         _RESTORE_TRIANGLE,
     ),
     Step.SINK: (
-        _swapped(Opcode.ROWS, index="k + ONE"),
-        _swapped(Opcode.BASIS, index="k + ONE"),
+        _swapped(Opcode.ROWS, index="after_k"),
+        _swapped(Opcode.BASIS, index="after_k"),
         _RESTORE_TRIANGLE,
     ),
     Step.EXCHANGE: (_swapped(Opcode.EXCHANGE, index="k"),),
@@ -133,7 +133,7 @@ def loops_of(sweep: Sweep, plan: Plan) -> list[Loop]:
 
 def _lift(plan: Plan) -> Body:
     """Turning R's rows changes the pivots, so Q goes first unless it follows on the next clock."""
-    rows = Operation(Opcode.ROWS, Pivots.LIFT, index="k + ONE")
+    rows = Operation(Opcode.ROWS, Pivots.LIFT, index="after_k")
     basis = replace(rows, opcode=Opcode.BASIS)
     turns = (rows, replace(basis, outruns=True)) if Pipeline(plan).round == 1 else (basis, rows)
     swap = Operation(Opcode.COLUMNS, index="k", swaps=True, misses=FACTOR_PIVOTS)
