@@ -15,7 +15,7 @@ class Target:
     part: str
     synthesis: str
     placer: tuple[str, ...]
-    """The tool and the options that choose the part; empty where there is no open placer."""
+    """The tool, and its options for this part; empty where there is no open placer."""
     luts: Weights
     """Carry chains and distributed RAM count as the LUTs that they occupy."""
     flip_flops: Weights
@@ -27,7 +27,10 @@ TARGETS = {
     "ecp5": Target(
         part="Lattice ECP5 LFE5U-85F, speed grade 6",
         synthesis="synth_ecp5",
-        placer=("nextpnr-ecp5", "--85k", "--package", "CABGA381", "--speed", "6"),
+        placer=(
+            *("nextpnr-ecp5", "--85k", "--package", "CABGA381", "--speed", "6"),
+            *("--placer", "static"),  # The default strands a large array's DSPs far from its cells.
+        ),
         luts={"LUT4": 1, "CCU2C": 2, "TRELLIS_DPR16X4": 6},
         flip_flops={"TRELLIS_FF": 1},
         dsps={"MULT18X18D": 1},
