@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from rotarray.errors import CheckError
 from rotarray.progress import Progress, silent
 from rotarray_codegen.tools import cached_build
 from rotarray_hdl.simulators.sources import verilog_of
@@ -40,7 +39,7 @@ class Synthesis:
     @property
     def shortages(self) -> dict[str, tuple[int, int]]:
         """The kinds of site that the part has too few of."""
-        return {site: pair for site, pair in (self.usage or {}).items() if pair[0] > pair[1]}
+        return _shortages(self.usage or {})
 
 
 def synthesise(
@@ -129,11 +128,10 @@ def _run_nextpnr(netlist: bytes, family: Target, seed: int, progress: Progress) 
 
     def build(folder: Path) -> None:
         progress("Placing and routing with nextpnr, which takes minutes", 0, 0)
-        try:
+        # Packing shows in seconds what does not fit; a placer may go on trying for hours.
+        placer.run(*options, "--pack-only", cwd=folder)
+        if not _shortages(_usage(folder)):
             placer.run(*options, cwd=folder)
-        except CheckError:
-            if all(used <= available for used, available in _usage(folder).values()):
-                raise
         (folder / "netlist.json").unlink()  # Large, and cached with the synthesis already.
 
     return cached_build({"netlist.json": netlist}, [name, placer.version, *options], build)
@@ -148,9 +146,12 @@ def _latches(folder: Path) -> int:
 
 
 def _usage(folder: Path) -> dict[str, tuple[int, int]]:
-    log = folder / "nextpnr.log"
-    rows = _USAGE.findall(log.read_text("utf-8", "replace")) if log.exists() else []
+    rows = _USAGE.findall((folder / "nextpnr.log").read_text("utf-8", "replace"))
     return {site: (int(used), int(available)) for site, used, available in rows if int(used)}
+
+
+def _shortages(usage: Mapping[str, tuple[int, int]]) -> dict[str, tuple[int, int]]:
+    return {site: pair for site, pair in usage.items() if pair[0] > pair[1]}
 
 
 def _slowest(report: Mapping[str, Any]) -> tuple[str, ...]:

@@ -54,6 +54,15 @@ def test_a_design_that_does_not_fit_says_what_is_short():
     assert logic.fmax_mhz is None
 
 
+def test_a_design_with_too_many_multipliers_is_not_left_to_the_placer():
+    body = (
+        "reg [31:0] p [0:156]; integer i; always @(posedge clk) begin p[0] <= a * b; "
+        "for (i = 1; i < 157; i = i + 1) p[i] <= p[i - 1][23:8] * b; y <= p[156]; end"
+    )
+    logic = synthesise(module(body), "unit", "ecp5")
+    assert (logic.shortages, logic.fmax_mhz) == ({"MULT18X18D": (157, 156)}, None)
+
+
 def test_broken_verilog_and_unknown_targets_are_named():
     with pytest.raises(CheckError, match=r"rtl/unit\.v:2"):
         synthesise(module("assign;"), "unit", "ecp5")
