@@ -66,5 +66,5 @@ def test_a_design_with_too_many_multipliers_is_not_left_to_the_placer():
 def test_broken_verilog_and_unknown_targets_are_named():
     with pytest.raises(CheckError, match=r"rtl/unit\.v:2"):
         synthesise(module("assign;"), "unit", "ecp5")
-    with pytest.raises(InputError, match="Use ecp5, ice40, xc7"):
+    with pytest.raises(InputError, match="Choose from ecp5, ice40, xc7"):
         synthesise(module(""), "unit", "gowin")
