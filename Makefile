@@ -1,6 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
+# Set-up compiles no module ahead, so each must be kept once it has been compiled.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: setup demo test test-slow lint
 
 setup: .venv/installed
