@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from denoising_mixtures import NOISES, RATE, SPEAKERS, mixture, print_head, print_row
-from rotarray.denoiser import DenoiserModel, FloatDenoiser, load_denoiser
-from rotarray.denoiser.design import USUAL_WHITENING, measured_noise
+from rotarray.blocks.denoiser import DenoiserModel, FloatDenoiser, load_denoiser
+from rotarray.blocks.denoiser.design import USUAL_WHITENING, measured_noise
 from rotarray.recordings import as_recording
-from rotarray_firmware.denoiser import processor_cost
-from rotarray_hdl.denoiser import RtlDenoiser, cycles_per_sample
+from rotarray_firmware.blocks.denoiser import processor_cost
+from rotarray_hdl.blocks.denoiser import RtlDenoiser, cycles_per_sample
 
 EXAMPLE = load_denoiser(Path(__file__).parents[1] / "examples" / "denoiser.toml")
 SECOND = slice(RATE // 2, 3 * RATE // 2)

@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 from scipy.optimize import linear_sum_assignment
 from threadpoolctl import threadpool_limits
 
+from rotarray.blocks.tracker.model import FloatModel, Model
+from rotarray.blocks.tracker.svd_reference import Oracle
 from rotarray.design import Design
 from rotarray.doa import esprit
-from rotarray.model import FloatModel, Model
-from rotarray.quality import Oracle
 from rotarray.scenes import DIRECTIONS, DWELL, direction_scene, steering
 
 CHANNELS, WINDOW, WORD_BITS, EVERY = 8, 32, 18, 3

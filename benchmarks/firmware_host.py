@@ -13,13 +13,13 @@ import time
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from rotarray.blocks.tracker.plan import Plan
 from rotarray.design import Design
-from rotarray.formats import split_parts
-from rotarray.plan import Plan
+from rotarray.fixed.formats import split_parts
 from rotarray.scenes import switching_scene
+from rotarray_firmware.blocks.tracker.dialect import Dialect
+from rotarray_firmware.blocks.tracker.library import library_files
 from rotarray_firmware.targets import build_program
-from rotarray_firmware.tracker.dialect import Dialect
-from rotarray_firmware.tracker.library import library_files
 
 RANK = 3
 ROUNDS = 7

@@ -12,11 +12,11 @@ import argparse
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from rotarray.blocks.tracker.svd_reference import Oracle, orthogonality_errors
+from rotarray.blocks.tracker.trace import Trace
 from rotarray.design import Design
-from rotarray.formats import split_parts
-from rotarray.quality import Oracle, orthogonality_errors
+from rotarray.fixed.formats import split_parts
 from rotarray.scenes import DWELL, switching_scene
-from rotarray.trace import Trace
 from rotarray_firmware import CEngine
 
 CYCLE, CYCLES = 2 * DWELL, 3334

@@ -9,14 +9,14 @@ from functools import cache
 
 import numpy as np
 
+from rotarray.blocks.tracker.plan import Plan
 from rotarray.design import Design
-from rotarray.plan import Plan
 from rotarray.scenes import switching_scene
 from rotarray_firmware import ProcessorCost, processor_cost
+from rotarray_firmware.blocks.tracker.dialect import Dialect
+from rotarray_firmware.blocks.tracker.library import library_files
 from rotarray_firmware.targets import build_program
 from rotarray_firmware.targets.measure import COUNTED_TARGETS
-from rotarray_firmware.tracker.dialect import Dialect
-from rotarray_firmware.tracker.library import library_files
 
 BASE = Design.from_dict(
     {"name": "counted", "algorithm": "surv", "channels": 8, "threshold": 1.0}

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from rotarray import Design
-from rotarray.model import Model
-from rotarray.plan import Plan
-from rotarray.quality import Oracle
+from rotarray.blocks.tracker.model import Model
+from rotarray.blocks.tracker.plan import Plan
+from rotarray.blocks.tracker.svd_reference import Oracle
 from rotarray.scenes import Scene
 from rotarray_hdl import hdl_files
+from rotarray_hdl.blocks.tracker.timing import cycles_per_snapshot
 from rotarray_hdl.synthesis import Synthesis, synthesise
-from rotarray_hdl.tracker.timing import cycles_per_snapshot
 from switching import scene_and_design
 
 CORDIC = {"fixed.rotator": "cordic"}

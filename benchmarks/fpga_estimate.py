@@ -1,4 +1,4 @@
-"""Fits the weights in rotarray_hdl.synthesis.estimates to Yosys's counts for ECP5.
+"""Fits the weights in rotarray_hdl.blocks.tracker.estimate to Yosys's counts for ECP5.
 
 Run: python benchmarks/fpga_estimate.py
 Each design's error is also given for a fit that has not seen it.
@@ -8,8 +8,8 @@ import numpy as np
 from scipy.optimize import nnls
 
 from fpga_cost import CORDIC, case, measure
-from rotarray.plan import Plan
-from rotarray_hdl.synthesis.estimates import estimate, sizes_of
+from rotarray.blocks.tracker.plan import Plan
+from rotarray_hdl.blocks.tracker.estimate import estimate, sizes_of
 
 EXPONENTIAL = {"window.kind": "exponential"}
 DESIGNS = [

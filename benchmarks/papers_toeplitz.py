@@ -8,10 +8,10 @@ import scipy.linalg
 from matplotlib.figure import Figure
 
 from papers_tables import beside, print_table, short
-from rotarray.toeplitz import paper, toeplitz_rdr, toeplitz_vsv
+from rotarray.linalg.toeplitz import paper, toeplitz_rdr, toeplitz_vsv
 from rotarray_codegen.folder import write_folder
 from rotarray_codegen.tools import find_tool, run_tool, scratch_folder
-from rotarray_firmware.restoration import restoration_sources
+from rotarray_firmware.deconvolution import restoration_sources
 
 # Section 6, for Examples 1 to 3.
 PRINTED = {

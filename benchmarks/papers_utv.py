@@ -8,7 +8,7 @@ from scipy.linalg import svdvals
 
 from papers_tables import beside, print_table
 from rotarray import ULVTracker, rrqr, subspace_distance, ullv, ulv, urv
-from rotarray.linalg.expansion import Root, corrected_seminormal, gram_schmidt, linpack
+from rotarray.linalg.updating.downdating import Root, corrected_seminormal, gram_schmidt, linpack
 
 DRAWS = 101
 PAPER_H = {

@@ -6,11 +6,11 @@ Run: python benchmarks/rtl_cycles.py
 import itertools
 import sys
 
+from rotarray.blocks.tracker.plan import Plan
 from rotarray.design import Design
-from rotarray.plan import Plan
 from rotarray_hdl import RtlEngine
-from rotarray_hdl.tracker.timing import cycles_per_snapshot
-from rotarray_hdl.tracker.worst_case import slowest_snapshots
+from rotarray_hdl.blocks.tracker.timing import cycles_per_snapshot
+from rotarray_hdl.blocks.tracker.worst_case import slowest_snapshots
 
 BASE = Design.from_dict(
     {

@@ -9,9 +9,9 @@ import sys
 
 import numpy as np
 
+from rotarray.blocks.tracker.model import Model
+from rotarray.blocks.tracker.stimuli import corner_cases
 from rotarray.design import Design
-from rotarray.model import Model
-from rotarray.stimuli import corner_cases
 from rotarray_flow.engines import open_engine
 
 TRACKERS = {

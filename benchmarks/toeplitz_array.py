@@ -11,17 +11,17 @@ from pathlib import Path
 
 import numpy as np
 
-from rotarray.schur import ToeplitzModel
-from rotarray.schur.accuracy import error_bounds, residual, shifted_rows
-from rotarray.toeplitz import paper as examples
-from rotarray_firmware.toeplitz import ToeplitzCEngine
-from rotarray_flow.costing import cost
+from rotarray.blocks.toeplitz import ToeplitzModel
+from rotarray.blocks.toeplitz.accuracy import error_bounds, residual, shifted_rows
+from rotarray.linalg.toeplitz import paper as examples
+from rotarray_firmware.blocks.toeplitz import ToeplitzCEngine
+from rotarray_flow.jobs.cost import cost
 from rotarray_flow.toeplitz import explore
-from rotarray_hdl.toeplitz import ToeplitzRtlEngine, cycles_per_matrix
+from rotarray_hdl.blocks.toeplitz import ToeplitzRtlEngine, cycles_per_matrix
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
-from toeplitz_designs import assert_equals_model, toeplitz_design
-from toeplitz_speech import levinson_reflection, speech_autocorrelations
+from support.toeplitz_designs import assert_equals_model, toeplitz_design
+from support.toeplitz_speech import levinson_reflection, speech_autocorrelations
 
 
 def speech():

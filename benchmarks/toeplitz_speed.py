@@ -10,8 +10,8 @@ import numpy as np
 import scipy.linalg
 from threadpoolctl import threadpool_limits
 
-from rotarray.toeplitz import toeplitz_rdr, toeplitz_vsv
-from rotarray.toeplitz.paper import example_row
+from rotarray.linalg.toeplitz import toeplitz_rdr, toeplitz_vsv
+from rotarray.linalg.toeplitz.paper import example_row
 
 DEFICIENCY = 2
 REQUIRED_SPEEDUP = 5

@@ -13,12 +13,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 from threadpoolctl import threadpool_limits
 
 from rotarray import Design, FloatModel, Model
-from rotarray.plan import Plan
-from rotarray.quality import Oracle, subspace_errors
+from rotarray.blocks.tracker.plan import Plan
+from rotarray.blocks.tracker.svd_reference import Oracle, subspace_errors
 from rotarray.recordings import open_recording
 from rotarray.scenes import noise_threshold, steering
 from rotarray_flow import cost
-from rotarray_hdl.tracker.timing import cycles_per_snapshot
+from rotarray_hdl.blocks.tracker.timing import cycles_per_snapshot
 from switching import TRACKERS, scene_and_design
 
 MARGIN_DB = {"sliding SURV": 1.0, "exponential SURV": 1.0, "ULV": 3.0}

@@ -17,14 +17,14 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from rotarray import Design, Model
+from rotarray.blocks.tracker.svd_reference import Oracle
 from rotarray.design.file import design_text
-from rotarray.quality import Oracle
 from rotarray.scenes import switching_scene
 from rotarray_flow import Targets, explore
-from rotarray_flow.exploration.report import FILES
-from rotarray_flow.exploration.runner import POINTS_FOLDER
-from rotarray_flow.exploration.space import widths_of, with_widths
-from rotarray_flow.sizing.prediction import Widths
+from rotarray_flow.jobs.explore.report import FILES
+from rotarray_flow.jobs.explore.runner import POINTS_FOLDER
+from rotarray_flow.jobs.explore.space import widths_of, with_widths
+from rotarray_flow.jobs.word_lengths.prediction import Widths
 
 SNR_DB = (10, 20, 30)
 FRESH_SNAPSHOTS = 300_000

@@ -17,7 +17,7 @@ import soundfile
 from rotarray import MissingToolError
 from rotarray.scenes import switching_scene
 from rotarray_flow.cli import _application, commands, main
-from rotarray_flow.costing import FPGAS
+from rotarray_flow.jobs.cost import FPGAS
 from rotarray_flow.kinds import load_any_design
 
 ROOT = Path(__file__).parents[1]

@@ -7,7 +7,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path, PurePosixPath
 
 from rotarray.errors import InputError
-from rotarray.files import atomic_path, write_text
+from rotarray.support.files import atomic_path, write_text
 
 MANIFEST = ".rotarray-files.json"
 MANIFEST_FORMAT = 1

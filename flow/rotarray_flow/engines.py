@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from rotarray.errors import known_name
 
 if TYPE_CHECKING:
+    from rotarray.blocks.tracker.engine import Engine
     from rotarray.design import Design
-    from rotarray.engine import Engine
 
 MODELS = ("float", "model")
 PROCESSORS = {"c": "host", "c-portable": "portable"} | {
@@ -29,7 +29,7 @@ def open_engine(name: str, design: "Design", folder: Path | None = None) -> "Eng
     With `folder`, the C and the Verilog are built from the files as they stand there.
     """
     if check_engine(name) in MODELS:
-        from rotarray.model import FloatModel, Model
+        from rotarray.blocks.tracker.model import FloatModel, Model
 
         return Model(design) if name == "model" else FloatModel(design)
     if name in PROCESSORS:

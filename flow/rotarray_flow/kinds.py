@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterable
 from importlib import import_module
 from typing import Any, Protocol, cast
 
+from rotarray.blocks.tracker.plan import Derived
 from rotarray.design.file import read_keys
 from rotarray.errors import InputError
-from rotarray.files import FileName
-from rotarray.plan import Derived
-from rotarray_flow.checks import Check, Request
+from rotarray.support.files import FileName
+from rotarray_flow.jobs.verify.checks import Check, Request
 
 KINDS = {
     "surv": "rotarray_flow.tracker",

@@ -3,20 +3,22 @@
 import sys
 from pathlib import Path
 
+from rotarray.blocks.tracker.plan import Plan
 from rotarray.design import Design
 from rotarray.errors import RotarrayError
-from rotarray.plan import Plan
+from rotarray_hdl.blocks.tracker.axil import register_bench_files, register_files, register_section
+from rotarray_hdl.blocks.tracker.sources import tracker_files, tracker_section
 from rotarray_hdl.integration import integration_files, integration_section
-from rotarray_hdl.registers import register_bench_files, register_files, register_section
 from rotarray_hdl.simulators import run_bench_files
 from rotarray_hdl.simulators.sources import read_benches, read_sources
-from rotarray_hdl.tracker.sources import tracker_files, tracker_section
 from rotarray_hdl.units import unit_bench_files
 
 
 def hdl_files(design: Design) -> dict[str, str]:
     """The Verilog, its benches and the files that other tools need, by relative path."""
-    from rotarray_hdl.tracker.benches import tracker_bench_files  # It loads the compiled model.
+    from rotarray_hdl.blocks.tracker.benches import (
+        tracker_bench_files,  # It loads the compiled model.
+    )
 
     plan = Plan(design)
     rtl = tracker_files(plan) | register_files(plan)

@@ -9,7 +9,7 @@ import pytest
 from rotarray.design import design_text
 from rotarray_flow import demo, doctor, generate
 from rotarray_flow.cli import main
-from stimuli import make_design
+from support.tracker_designs import make_design
 
 DESIGN = make_design(channels=3)
 

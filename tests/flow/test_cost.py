@@ -4,14 +4,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from rotarray.blocks.tracker.plan import Plan
 from rotarray.design import design_text
-from rotarray.plan import Plan
 from rotarray.scenes import switching_scene
 from rotarray_flow import cost
 from rotarray_flow.cli import main
-from rotarray_flow.costing import FpgaCost, summary
-from rotarray_hdl.tracker.timing import cycles_per_snapshot
-from stimuli import make_design
+from rotarray_flow.jobs.cost import FpgaCost, summary
+from rotarray_hdl.blocks.tracker.timing import cycles_per_snapshot
+from support.tracker_designs import make_design
 
 SCENE = switching_scene(632, is_complex=False)
 ARRAY8 = make_design(

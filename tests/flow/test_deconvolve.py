@@ -8,7 +8,7 @@ import pytest
 import scipy.linalg
 
 import rotarray_flow
-from rotarray.toeplitz import paper
+from rotarray.linalg.toeplitz import paper
 from rotarray_flow.cli import main
 
 ROW = paper.example_row(3)

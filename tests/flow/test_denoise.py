@@ -7,8 +7,8 @@ import pytest
 import soundfile
 
 import rotarray
-from denoiser_cases import snr, syllables, white
 from rotarray_flow.cli import main
+from support.denoiser_cases import snr, syllables, white
 
 CLEAN = syllables(6000)
 DESIGN = "--design design.toml"

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 import soundfile
 
+from rotarray.blocks.tracker.model import Model
 from rotarray.design import Design, design_text
 from rotarray.doa import Geometry, esprit
-from rotarray.model import Model
 from rotarray.scenes import direction_scene
 from rotarray_flow import find_directions
 from rotarray_flow.cli import main

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from rotarray import Model
-from rotarray.machine.execute import BASIS, FACTOR
-from rotarray.quality import orthogonality_errors
+from rotarray.blocks.tracker.interpreter.execute import BASIS, FACTOR
+from rotarray.blocks.tracker.svd_reference import orthogonality_errors
 from rotarray_flow import generate, open_engine
-from stimuli import TRACKERS, assert_same_trace, make_design
+from support.tracker_designs import TRACKERS, assert_same_trace, make_design
 
 EDITS = {
     "c/tracker_steps.h": ("real_number(ONE)", "real_number(k == 1 ? 0 : ONE)"),

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 import scipy.linalg
 
-from rotarray.schur import ToeplitzModel, load_toeplitz_design
-from rotarray.toeplitz import paper
+from rotarray.blocks.toeplitz import ToeplitzModel, load_toeplitz_design
+from rotarray.linalg.toeplitz import paper
 from rotarray_flow.cli import main
 
 DESIGN = (

@@ -15,7 +15,7 @@ from rotarray.design import design_text
 from rotarray.scenes import switching_scene
 from rotarray_flow import ENGINES, track
 from rotarray_flow.cli import main
-from stimuli import assert_same_trace, make_design
+from support.tracker_designs import assert_same_trace, make_design
 
 SCENE = switching_scene(300, channels=4, window=8, is_complex=False, sources=(1, 3))
 DESIGN = make_design(complex=False, threshold=SCENE.threshold)

@@ -12,7 +12,7 @@ from rotarray.design import design_text
 from rotarray.scenes import switching_scene
 from rotarray_flow import generate, open_engine, verify
 from rotarray_flow.cli import main
-from stimuli import TRACKERS, hard_stimulus, make_design
+from support.tracker_designs import TRACKERS, hard_stimulus, make_design
 
 FIRST_DIFFERENCE = r"first difference at snapshot \d+: (rank|overflow|basis|factor|output)"
 SMALL = make_design(channels=3, complex=False, **{"fixed.word_bits": 16, "window.length": 4})

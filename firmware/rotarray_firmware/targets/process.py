@@ -9,8 +9,8 @@ import weakref
 from collections.abc import Sequence
 from contextlib import suppress
 
-from rotarray.closable import Closable
 from rotarray.errors import CheckError
+from rotarray.support.closable import Closable
 
 PATIENCE = 30.0
 """Seconds without a byte of reply after which a program counts as hung."""

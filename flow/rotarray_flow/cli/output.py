@@ -9,7 +9,7 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from rotarray.progress import Progress
+from rotarray.support.progress import Progress
 
 JsonFlag = Annotated[bool, Parameter(name="--json", help="Print one JSON object.")]
 

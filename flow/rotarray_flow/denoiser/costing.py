@@ -1,12 +1,12 @@
 """What a denoiser costs. A sample counts as one snapshot."""
 
-from rotarray.denoiser import DenoiserDesign, DenoiserPlan
-from rotarray.denoiser.stimuli import tones_in_noise
-from rotarray_firmware.denoiser import processor_cost
+from rotarray.blocks.denoiser import DenoiserDesign, DenoiserPlan
+from rotarray.blocks.denoiser.stimuli import tones_in_noise
+from rotarray_firmware.blocks.denoiser import processor_cost
 from rotarray_firmware.targets.measure import ProcessorCost
-from rotarray_flow.costing import CostRequest, FpgaCost, fpga_cost
-from rotarray_flow.inputs import open_source
-from rotarray_hdl.denoiser import cycles_per_sample, rtl_files
+from rotarray_flow.jobs.cost import CostRequest, FpgaCost, fpga_cost
+from rotarray_flow.support.inputs import open_source
+from rotarray_hdl.blocks.denoiser import cycles_per_sample, rtl_files
 
 _BUILT_IN_SAMPLES = 1000
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from rotarray.denoiser import DenoiserDesign, DenoiserEngine, DenoiserModel, FloatDenoiser
+from rotarray.blocks.denoiser import DenoiserDesign, DenoiserEngine, DenoiserModel, FloatDenoiser
 from rotarray_flow.engines import MODELS, PROCESSORS, check_engine
 
 
@@ -14,9 +14,9 @@ def open_engine(name: str, design: DenoiserDesign, folder: Path | None = None) -
     if check_engine(name) in MODELS:
         return DenoiserModel(design) if name == "model" else FloatDenoiser(design)
     if name in PROCESSORS:
-        from rotarray_firmware.denoiser import CDenoiser
+        from rotarray_firmware.blocks.denoiser import CDenoiser
 
         return CDenoiser(design, PROCESSORS[name], folder)
-    from rotarray_hdl.denoiser import RtlDenoiser
+    from rotarray_hdl.blocks.denoiser import RtlDenoiser
 
     return RtlDenoiser(design, name, folder)

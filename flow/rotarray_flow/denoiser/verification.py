@@ -5,17 +5,23 @@ from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
 
-from rotarray.denoiser import Denoised, DenoiserDesign, DenoiserModel, DenoiserPlan, FloatDenoiser
-from rotarray.denoiser.stimuli import corner_signal, tones_in_noise
+from rotarray.blocks.denoiser import (
+    Denoised,
+    DenoiserDesign,
+    DenoiserModel,
+    DenoiserPlan,
+    FloatDenoiser,
+)
+from rotarray.blocks.denoiser.stimuli import corner_signal, tones_in_noise
 from rotarray.errors import CheckError, InputError
-from rotarray.linalg.arguments import Array
 from rotarray.recordings import Recording, as_recording
-from rotarray_flow.benches import bench_check
-from rotarray_flow.checks import Check, Request, attempt
+from rotarray.support.arguments import Array
 from rotarray_flow.denoiser.engines import open_engine
 from rotarray_flow.engines import MODELS, SIMULATORS
-from rotarray_flow.inputs import open_source
-from rotarray_hdl.denoiser import run_benches
+from rotarray_flow.jobs.verify.benches import bench_check
+from rotarray_flow.jobs.verify.checks import Check, Request, attempt
+from rotarray_flow.support.inputs import open_source
+from rotarray_hdl.blocks.denoiser import run_benches
 
 LEAST_MARGIN_DB = 15.0
 """How far under the noise the model's difference from floating point must lie."""

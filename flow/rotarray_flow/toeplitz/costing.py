@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from rotarray.schur.design import ToeplitzDesign
-from rotarray.schur.plan import ToeplitzPlan
+from rotarray.blocks.toeplitz.design import ToeplitzDesign
+from rotarray.blocks.toeplitz.plan import ToeplitzPlan
+from rotarray_firmware.blocks.toeplitz import processor_cost
 from rotarray_firmware.targets.measure import ProcessorCost
-from rotarray_firmware.toeplitz import processor_cost
-from rotarray_flow.costing import CostRequest, FpgaCost, fpga_cost
+from rotarray_flow.jobs.cost import CostRequest, FpgaCost, fpga_cost
 from rotarray_flow.toeplitz.first_rows import blocks, open_first_rows
-from rotarray_hdl.toeplitz import cycles_per_matrix, latency, rtl_files
+from rotarray_hdl.blocks.toeplitz import cycles_per_matrix, latency, rtl_files
 
 
 def cost(design: ToeplitzDesign, request: CostRequest) -> ProcessorCost | FpgaCost:

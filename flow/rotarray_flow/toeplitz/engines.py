@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
+from rotarray.blocks.toeplitz import ToeplitzDesign, ToeplitzEngine, ToeplitzModel
 from rotarray.errors import InputError
-from rotarray.schur import ToeplitzDesign, ToeplitzEngine, ToeplitzModel
-from rotarray_firmware.toeplitz import ToeplitzCEngine
+from rotarray_firmware.blocks.toeplitz import ToeplitzCEngine
 from rotarray_flow.engines import PROCESSORS, SIMULATORS, check_engine
-from rotarray_hdl.toeplitz import ToeplitzRtlEngine
+from rotarray_hdl.blocks.toeplitz import ToeplitzRtlEngine
 
 
 def open_engine(name: str, design: ToeplitzDesign, folder: Path | None = None) -> ToeplitzEngine:

@@ -8,16 +8,16 @@ from pathlib import Path
 
 import numpy as np
 
+from rotarray.blocks.toeplitz import Factors, ToeplitzDesign
+from rotarray.blocks.toeplitz.accuracy import float_factors
 from rotarray.errors import RotarrayWarning
-from rotarray.files import FileName, check_output
-from rotarray.progress import Progress, silent
 from rotarray.recordings import ReadOptions, Recording
-from rotarray.schur import Factors, ToeplitzDesign
-from rotarray.schur.accuracy import float_factors
-from rotarray_flow.inputs import Source, source_files
+from rotarray.support.files import FileName, check_output
+from rotarray.support.progress import Progress, silent
+from rotarray_flow.support.inputs import Source, source_files
+from rotarray_flow.support.trace_file import write_traces
 from rotarray_flow.toeplitz.engines import open_engine
 from rotarray_flow.toeplitz.first_rows import blocks, open_first_rows
-from rotarray_flow.trace_file import write_traces
 
 
 @dataclass

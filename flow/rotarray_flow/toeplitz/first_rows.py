@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rotarray.errors import InputError
-from rotarray.progress import Progress, silent
 from rotarray.recordings import ReadOptions, Recording, as_recording
-from rotarray_flow.inputs import Source, open_source
+from rotarray.support.progress import Progress, silent
+from rotarray_flow.support.inputs import Source, open_source
 
 _ENTRIES_IN_A_BLOCK = 1 << 18
 

@@ -1,11 +1,11 @@
 """A Toeplitz design, what follows from it, and its output folder."""
 
-from rotarray.plan import Derived
-from rotarray.schur.design import ToeplitzDesign, load_toeplitz_design
-from rotarray.schur.plan import ToeplitzPlan
-from rotarray_firmware import toeplitz as firmware
+from rotarray.blocks.toeplitz.design import ToeplitzDesign, load_toeplitz_design
+from rotarray.blocks.toeplitz.plan import ToeplitzPlan
+from rotarray.blocks.tracker.plan import Derived
+from rotarray_firmware.blocks import toeplitz as firmware
 from rotarray_flow.back_ends import folder_files
-from rotarray_hdl import toeplitz as hdl
+from rotarray_hdl.blocks import toeplitz as hdl
 
 load_design = load_toeplitz_design
 

@@ -6,18 +6,24 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rotarray.blocks.toeplitz import Factors, ToeplitzDesign, ToeplitzModel
+from rotarray.blocks.toeplitz.accuracy import (
+    Floats,
+    error_bounds,
+    float_factors,
+    residual,
+    shifted_rows,
+)
+from rotarray.blocks.toeplitz.plan import ToeplitzPlan
+from rotarray.blocks.toeplitz.stimuli import corner_cases
 from rotarray.errors import CheckError, InputError
 from rotarray.recordings import Recording
-from rotarray.schur import Factors, ToeplitzDesign, ToeplitzModel
-from rotarray.schur.accuracy import Floats, error_bounds, float_factors, residual, shifted_rows
-from rotarray.schur.plan import ToeplitzPlan
-from rotarray.schur.stimuli import corner_cases
-from rotarray_flow.benches import bench_check
-from rotarray_flow.checks import Check, Request, attempt
 from rotarray_flow.engines import MODELS, SIMULATORS
+from rotarray_flow.jobs.verify.benches import bench_check
+from rotarray_flow.jobs.verify.checks import Check, Request, attempt
 from rotarray_flow.toeplitz.engines import open_engine
 from rotarray_flow.toeplitz.first_rows import blocks, open_first_rows
-from rotarray_hdl.toeplitz import run_benches
+from rotarray_hdl.blocks.toeplitz import run_benches
 
 _ICARUS_ENTRIES = 4000
 """Icarus is slow, so it gets only this many entries' worth of corner cases."""

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rotarray.engine import Engine
+from rotarray.blocks.tracker.engine import Engine
+from rotarray.blocks.tracker.gram_check import GramWitness
+from rotarray.blocks.tracker.level_warnings import LevelMeter
+from rotarray.blocks.tracker.model import FloatModel
+from rotarray.blocks.tracker.svd_reference import Oracle
+from rotarray.blocks.tracker.trace import Trace
 from rotarray.errors import CheckError
-from rotarray.formats import join_parts, split_parts
-from rotarray.model import FloatModel
-from rotarray.progress import Progress
-from rotarray.quality import Oracle
-from rotarray.trace import Trace
-from rotarray.witness import GramWitness
-from rotarray_flow.levels import LevelMeter
+from rotarray.fixed.formats import join_parts, split_parts
+from rotarray.support.progress import Progress
 from rotarray_flow.tracker.runs import Run
 
 LEAST_LIKENESS = 0.95

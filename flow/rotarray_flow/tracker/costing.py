@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 import rotarray_hdl
+from rotarray.blocks.tracker.plan import Plan
 from rotarray.design import Design
-from rotarray.plan import Plan
 from rotarray.scenes import switching_scene
 from rotarray_firmware import ProcessorCost, processor_cost
-from rotarray_flow.costing import CostRequest, FpgaCost, fpga_cost
-from rotarray_flow.inputs import open_source
-from rotarray_hdl.tracker import timing
+from rotarray_flow.jobs.cost import CostRequest, FpgaCost, fpga_cost
+from rotarray_flow.support.inputs import open_source
+from rotarray_hdl.blocks.tracker import timing
 
 _SCENE_ENTRIES = 1200 * 8 * 8
 """Snapshots times channels²: at 8 channels the scene switches eight times."""

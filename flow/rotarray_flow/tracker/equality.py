@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rotarray.engine import Engine
+from rotarray.blocks.tracker.engine import Engine
+from rotarray.blocks.tracker.model import Model
+from rotarray.blocks.tracker.plan import Plan
+from rotarray.blocks.tracker.trace import Trace
 from rotarray.errors import CheckError
-from rotarray.model import Model
-from rotarray.plan import Plan
-from rotarray.progress import Progress
-from rotarray.trace import Trace
+from rotarray.support.progress import Progress
 from rotarray_flow.tracker.runs import Run
 
 

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from rotarray.plan import Plan
-from rotarray.progress import Progress
+from rotarray.blocks.tracker.plan import Plan
+from rotarray.blocks.tracker.stimuli import corner_cases
 from rotarray.recordings import Recording, as_recording
-from rotarray.stimuli import corner_cases
-from rotarray_flow.blocks import paced_blocks
+from rotarray.support.progress import Progress
+from rotarray_flow.support.chunks import paced_blocks
 
 _MOST_VALUES = 1 << 22
 _LONGEST_SETTLING = 1024

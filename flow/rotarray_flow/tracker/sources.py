@@ -2,9 +2,9 @@
 
 import rotarray_firmware
 import rotarray_hdl
+from rotarray.blocks.tracker.plan import Derived, Plan
 from rotarray.design import Design
 from rotarray.design import load_design as load_design
-from rotarray.plan import Derived, Plan
 from rotarray_flow.back_ends import folder_files
 
 

@@ -10,15 +10,15 @@ import numpy as np
 
 import rotarray_firmware
 import rotarray_hdl
+from rotarray.blocks.tracker.model import Model
+from rotarray.blocks.tracker.plan import Plan
 from rotarray.design import Design
 from rotarray.errors import CheckError, RotarrayWarning
-from rotarray.model import Model
-from rotarray.plan import Plan
-from rotarray_flow.benches import bench_check
-from rotarray_flow.checks import Check, Request
+from rotarray.support.percent import percent
 from rotarray_flow.engines import MODELS, PROCESSORS, SIMULATORS, open_engine
-from rotarray_flow.inputs import open_source
-from rotarray_flow.shares import percent
+from rotarray_flow.jobs.verify.benches import bench_check
+from rotarray_flow.jobs.verify.checks import Check, Request
+from rotarray_flow.support.inputs import open_source
 from rotarray_flow.tracker.accuracy import hold_to_bounds, tally_ranks
 from rotarray_flow.tracker.equality import compare_with_model
 from rotarray_flow.tracker.runs import Run, corner_run, recording_run

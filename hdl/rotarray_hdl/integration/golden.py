@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rotarray.formats import Format, split_parts
-from rotarray.model import Model
-from rotarray.plan import Plan
-from rotarray.stimuli import corner_cases
-from rotarray.trace import Trace
+from rotarray.blocks.tracker.model import Model
+from rotarray.blocks.tracker.plan import Plan
+from rotarray.blocks.tracker.stimuli import corner_cases
+from rotarray.blocks.tracker.trace import Trace
+from rotarray.fixed.formats import Format, split_parts
 from rotarray_hdl.beats import pack
-from rotarray_hdl.tracker.timing import cycles_per_snapshot
+from rotarray_hdl.blocks.tracker.timing import cycles_per_snapshot
 
 
 class GoldenRun(NamedTuple):

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from rotarray.plan import Plan
+from rotarray.blocks.tracker.plan import Plan
 from rotarray_codegen.templates import render
 from rotarray_hdl.beats import lane_bits
-from rotarray_hdl.tracker.timing import cycles_per_snapshot
+from rotarray_hdl.blocks.tracker.timing import cycles_per_snapshot
 
 CLOCK_MHZ = 80
 """Where the constraint starts; users put in their own clock."""

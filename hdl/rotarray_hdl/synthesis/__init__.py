@@ -1,6 +1,6 @@
 """What Verilog costs on an FPGA: measured by Yosys and nextpnr, or estimated without them."""
 
-from rotarray_hdl.synthesis.estimates import Estimate, estimate
+from rotarray_hdl.blocks.tracker.estimate import Estimate, estimate
 from rotarray_hdl.synthesis.runs import Synthesis, count_latches, gate_netlist, synthesise
 from rotarray_hdl.synthesis.targets import TARGETS
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from rotarray.progress import Progress, silent
+from rotarray.support.progress import Progress, silent
 from rotarray_codegen.tools import cached_build
 from rotarray_hdl.simulators.sources import verilog_of
 from rotarray_hdl.synthesis import yowasp

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rotarray.errors import MissingToolError
-from rotarray.progress import Progress, silent
+from rotarray.support.progress import Progress, silent
 from rotarray_codegen.tools import cached_build, run_tool
 
 LONGEST_RUN = 6 * 3600

@@ -1,4 +1,4 @@
-"""The arithmetic units that an array instantiates, bit-exact with `rotarray.machine`.
+"""The arithmetic units that an array instantiates, bit-exact with `rotarray.fixed`.
 
 Every unit takes new operands each clock, has a fixed latency, and has no reset or enable.
 """

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from rotarray.plan import Plan
+from rotarray.blocks.tracker.plan import Plan
 from rotarray_codegen.templates import render
 from rotarray_hdl.units.timing import latencies, word_bits
 

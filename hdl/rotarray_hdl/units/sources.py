@@ -2,8 +2,8 @@
 
 from itertools import pairwise
 
-from rotarray.plan import Plan
-from rotarray.rotators import Cordic, Multiplier
+from rotarray.blocks.tracker.plan import Plan
+from rotarray.fixed.rotators import Cordic, Multiplier
 from rotarray_codegen.templates import render
 from rotarray_hdl.units import timing
 

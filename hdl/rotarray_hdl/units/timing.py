@@ -3,8 +3,8 @@
 from itertools import zip_longest
 from typing import NamedTuple
 
-from rotarray.plan import Plan
-from rotarray.rotators import Cordic, Multiplier
+from rotarray.blocks.tracker.plan import Plan
+from rotarray.fixed.rotators import Cordic, Multiplier
 
 DSP_BITS = 18
 """The widest operands that one DSP block takes on every supported family."""

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from rotarray.machine import rotations
-from rotarray.machine.assemble import constants_of
-from rotarray.machine.dispatch import Array, entry_point
-from rotarray.plan import Plan
-from rotarray.rotators import Cordic
+from rotarray.blocks.tracker.interpreter.assemble import constants_of
+from rotarray.blocks.tracker.plan import Plan
+from rotarray.fixed import rotations
+from rotarray.fixed.jit import Array, entry_point
+from rotarray.fixed.rotators import Cordic
 from rotarray_hdl.units.timing import rotation_bits, word_bits
 
 Vector = dict[str, int | None]

@@ -11,9 +11,9 @@ import tomli_w
 from numpy.typing import NDArray
 
 from rotarray.design.schema import Design, DesignFile
-from rotarray.encodings import encoding_of
 from rotarray.errors import InputError
-from rotarray.files import FileName
+from rotarray.support.encodings import encoding_of
+from rotarray.support.files import FileName
 
 MAX_FILE_BYTES = 1 << 20
 

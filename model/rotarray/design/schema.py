@@ -1,4 +1,4 @@
-"""What a design may say. Everything derived from it is in `rotarray.plan`."""
+"""What a design may say. Everything derived from it is in `rotarray.blocks.tracker.plan`."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
+from rotarray.design.identifiers import check_identifier
 from rotarray.design.messages import explain
 from rotarray.errors import InputError
-from rotarray.identifiers import check_identifier
 
 FORMAT = 1
 MAX_CHANNELS = 64

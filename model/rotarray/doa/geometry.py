@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rotarray.errors import InputError
-from rotarray.linalg.arguments import Array, as_count, as_numbers
+from rotarray.support.arguments import Array, as_count, as_numbers
 
 WIDEST_APERTURE = 500.0
 """In wavelengths. The search grid grows with it."""

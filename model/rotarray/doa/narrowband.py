@@ -12,7 +12,7 @@ from rotarray.doa.geometry import Geometry, check_spacing
 from rotarray.doa.peaks import highest_peaks
 from rotarray.doa.subspace import adjoint, as_stack
 from rotarray.errors import InputError
-from rotarray.linalg.arguments import Array, as_matrix
+from rotarray.support.arguments import Array, as_matrix
 
 _BEYOND_END_FIRE = 1.1
 """Noise carries the sine of a source near ±90° past 1. A root beyond this is no plane wave."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rotarray.linalg.arguments import Array
+from rotarray.support.arguments import Array
 
 _FLAT = 1e-9
 """The curves are of order 1. One that varies less than this has only rounding errors for peaks."""

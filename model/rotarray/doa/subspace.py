@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rotarray.blocks.tracker.plan import Plan
 from rotarray.design import Design
 from rotarray.errors import InputError
-from rotarray.linalg.arguments import Array, as_numbers
-from rotarray.plan import Plan
+from rotarray.support.arguments import Array, as_numbers
 
 
 def signal_basis(

@@ -12,7 +12,7 @@ from rotarray.doa.narrowband import esprit, noise_share
 from rotarray.doa.peaks import highest_peaks
 from rotarray.doa.subspace import as_stack
 from rotarray.errors import InputError
-from rotarray.linalg.arguments import Array
+from rotarray.support.arguments import Array
 
 Method = Literal["esprit", "music"]
 

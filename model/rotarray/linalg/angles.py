@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rotarray.errors import InputError
-from rotarray.linalg.arguments import Array, as_numbers
+from rotarray.support.arguments import Array, as_numbers
 
 
 def canonical_angles(A: ArrayLike, B: ArrayLike) -> Array:

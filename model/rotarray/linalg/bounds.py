@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from rotarray.linalg.arguments import Array
 from rotarray.linalg.dense import epsilon, frobenius, singular_values, spectral_norm
+from rotarray.support.arguments import Array
 
 
 class SubspaceBounds(NamedTuple):

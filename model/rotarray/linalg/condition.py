@@ -7,8 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from rotarray.compiled import compiled
-from rotarray.linalg.arguments import Array
 from rotarray.linalg.vectors import (
     Index,
     add_conjugate,
@@ -19,6 +17,8 @@ from rotarray.linalg.vectors import (
     size,
     squared,
 )
+from rotarray.support.arguments import Array
+from rotarray.support.compiled import compiled
 
 
 @inner

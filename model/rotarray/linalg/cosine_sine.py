@@ -6,7 +6,7 @@ of which one matrix has low rank.
 
 import numpy as np
 
-from rotarray.linalg.arguments import Array
+from rotarray.support.arguments import Array
 
 
 def cosine_sine(top: Array, bottom: Array) -> tuple[Array, Array, Array, Array]:

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rotarray.compiled import compiled
 from rotarray.linalg.condition import inverse_iteration, smallest
 from rotarray.linalg.rotations import Factors, gather_down, refine_row
 from rotarray.linalg.vectors import norm
+from rotarray.support.compiled import compiled
 
 
 class Deflation(NamedTuple):

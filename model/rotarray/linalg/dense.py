@@ -6,8 +6,8 @@ import numpy as np
 import scipy.linalg
 
 from rotarray.errors import InputError
-from rotarray.linalg.arguments import Array, as_count, as_tolerance
 from rotarray.linalg.rotations import adjoint
+from rotarray.support.arguments import Array, as_count, as_tolerance
 
 
 def epsilon(A: Array) -> float:

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rotarray.errors import InputError
-from rotarray.linalg.arguments import Array, as_count, as_matrix, check_choice
 from rotarray.linalg.condition import fill_start, smallest, solve_direction
 from rotarray.linalg.dense import epsilon, frobenius, unit_of
 from rotarray.linalg.rotations import adjoint
+from rotarray.support.arguments import Array, as_count, as_matrix, check_choice
 
 SMALLEST_METHODS = ("ccvl", "inverse")
 LARGEST_METHODS = ("power", "lanczos")

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rotarray.compiled import compiled
-from rotarray.linalg.arguments import Array
 from rotarray.linalg.dense import frobenius
 from rotarray.linalg.estimators import largest
 from rotarray.linalg.rotations import Factors, gather_up
 from rotarray.linalg.vectors import add_multiple
+from rotarray.support.arguments import Array
+from rotarray.support.compiled import compiled
 
 
 class Peeling(NamedTuple):

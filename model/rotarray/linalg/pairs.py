@@ -12,7 +12,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rotarray.errors import InputError
-from rotarray.linalg.arguments import Array, as_count, as_matrix, as_tolerance
 from rotarray.linalg.bounds import SubspaceBounds, ulv_bounds
 from rotarray.linalg.cosine_sine import cosine_sine
 from rotarray.linalg.dense import (
@@ -27,6 +26,7 @@ from rotarray.linalg.dense import (
 )
 from rotarray.linalg.estimators import smallest_singular
 from rotarray.linalg.utv import Options, ulv
+from rotarray.support.arguments import Array, as_count, as_matrix, as_tolerance
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,10 +6,10 @@ from functools import cached_property
 from numpy.typing import ArrayLike
 
 from rotarray.errors import InputError
-from rotarray.linalg.arguments import Array, as_count, as_right_hand_side
 from rotarray.linalg.bounds import SubspaceBounds, ulv_bounds
 from rotarray.linalg.dense import complement, lq, qr, solve_triangle
 from rotarray.linalg.rotations import adjoint
+from rotarray.support.arguments import Array, as_count, as_right_hand_side
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rotarray.compiled import compiled
-from rotarray.linalg.arguments import Array
 from rotarray.linalg.vectors import ONE, Index, inner, size, squared
+from rotarray.support.arguments import Array
+from rotarray.support.compiled import compiled
 
 
 class Factors(NamedTuple):

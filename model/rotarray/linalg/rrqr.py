@@ -7,7 +7,6 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rotarray.linalg.arguments import Array, as_count, as_matrix, as_right_hand_side, check_choice
 from rotarray.linalg.bounds import SubspaceBounds, leading_minimum, residual_bounds, rounding_bounds
 from rotarray.linalg.condition import smallest
 from rotarray.linalg.dense import (
@@ -22,6 +21,7 @@ from rotarray.linalg.dense import (
 )
 from rotarray.linalg.estimators import largest
 from rotarray.linalg.rotations import Factors, adjoint, gather_down, gather_up, single_factors
+from rotarray.support.arguments import Array, as_count, as_matrix, as_right_hand_side, check_choice
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,14 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from rotarray.linalg.arguments import Array, as_count, as_matrix, as_row, as_tolerance, working_type
+from rotarray.support.arguments import (
+    Array,
+    as_count,
+    as_matrix,
+    as_row,
+    as_tolerance,
+    working_type,
+)
 
 
 class SURVTracker:

@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rotarray.errors import InputError
-from rotarray.linalg.arguments import Array, as_count, as_matrix, as_tolerance, check_choice
 from rotarray.linalg.deflation import Deflation, deflate
 from rotarray.linalg.dense import frobenius, lq, ql, stopping_rule, unit_of
 from rotarray.linalg.estimators import LARGEST_METHODS, SMALLEST_METHODS
 from rotarray.linalg.low_rank import Peeling, peel
 from rotarray.linalg.results import ULVResult, URVResult
 from rotarray.linalg.rotations import adjoint, single_factors
+from rotarray.support.arguments import Array, as_count, as_matrix, as_tolerance, check_choice
 
 _DEFAULT_ESTIMATOR = {
     "high-rank": "ccvl",

@@ -8,8 +8,8 @@ from typing import Any, cast
 import numpy as np
 from numba.extending import register_jitable
 
-from rotarray.compiled import Function
-from rotarray.linalg.arguments import Array
+from rotarray.support.arguments import Array
+from rotarray.support.compiled import Function
 
 Index = int | np.intp
 """A constant is passed as np.intp, because for a literal Numba compiles the callee again."""

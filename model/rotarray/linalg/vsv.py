@@ -11,10 +11,10 @@ import scipy.linalg
 from numpy.typing import ArrayLike
 
 from rotarray.errors import InputError
-from rotarray.linalg.arguments import Array, as_matrix, as_right_hand_side
 from rotarray.linalg.bounds import SubspaceBounds, leading_minimum, residual_bounds, rounding_bounds
 from rotarray.linalg.dense import frobenius, rounding_level, spectral_norm, stopping_rule
 from rotarray.linalg.utv import Options, ulv
+from rotarray.support.arguments import Array, as_matrix, as_right_hand_side
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from rotarray.encodings import encoding_of
 from rotarray.errors import InputError
 from rotarray.recordings.options import ReadOptions
+from rotarray.support.encodings import encoding_of
 
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _INVISIBLE = "\ufeff\u200b\x1a"

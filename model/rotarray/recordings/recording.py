@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rotarray.errors import InputError
-from rotarray.files import FileName
 from rotarray.recordings import layout
 from rotarray.recordings.formats import open_matrix
 from rotarray.recordings.matrix import Array, Matrix, in_memory, side_by_side, truncated
 from rotarray.recordings.options import ReadOptions
+from rotarray.support.files import FileName
 
 _VALUES_PER_READ = 1 << 18
 

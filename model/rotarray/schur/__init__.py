@@ -1,7 +1,7 @@
-"""The bit-true Toeplitz array: T + shift·I = RᵀDR in fixed point."""
+"""The Toeplitz array's design and bit-true model, by their public names."""
 
-from rotarray.schur.design import ToeplitzDesign, load_toeplitz_design
-from rotarray.schur.engine import Factors, ToeplitzEngine
-from rotarray.schur.model import ToeplitzModel
+from rotarray.blocks.toeplitz.design import ToeplitzDesign, load_toeplitz_design
+from rotarray.blocks.toeplitz.engine import Factors, ToeplitzEngine
+from rotarray.blocks.toeplitz.model import ToeplitzModel
 
 __all__ = ["Factors", "ToeplitzDesign", "ToeplitzEngine", "ToeplitzModel", "load_toeplitz_design"]

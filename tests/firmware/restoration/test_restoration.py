@@ -6,10 +6,10 @@ import pytest
 import scipy.linalg
 
 from rotarray.errors import InputError, RotarrayWarning
-from rotarray.toeplitz import paper, toeplitz_vsv
+from rotarray.linalg.toeplitz import paper, toeplitz_vsv
 from rotarray_codegen.folder import write_folder
 from rotarray_codegen.tools import find_tool, run_tool
-from rotarray_firmware.restoration import restoration_sources
+from rotarray_firmware.deconvolution import restoration_sources
 
 STRICT = ["-Wall", "-Wextra", "-Wpedantic", "-Wconversion", "-Wdouble-promotion", "-Werror"]
 

@@ -8,13 +8,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rotarray import Design
-from rotarray_flow.exploration.costs import cost_order
-from rotarray_flow.exploration.runner import Point
-from rotarray_flow.exploration.search import search
-from rotarray_flow.exploration.space import widths_of, with_widths
-from rotarray_flow.exploration.targets import Quality, Targets
-from rotarray_flow.shares import percent
-from rotarray_flow.sizing.prediction import Widths
+from rotarray.support.percent import percent
+from rotarray_flow.jobs.explore.costs import cost_order
+from rotarray_flow.jobs.explore.runner import Point
+from rotarray_flow.jobs.explore.search import search
+from rotarray_flow.jobs.explore.space import widths_of, with_widths
+from rotarray_flow.jobs.explore.targets import Quality, Targets
+from rotarray_flow.jobs.word_lengths.prediction import Widths
 
 DESIGN = Design.from_dict(
     {

@@ -12,10 +12,10 @@ from rotarray.design.file import design_text
 from rotarray.scenes import switching_scene
 from rotarray_flow import Targets, explore
 from rotarray_flow.cli import main
-from rotarray_flow.exploration import job, runner, workers
-from rotarray_flow.exploration.costs import cost_order
-from rotarray_flow.exploration.space import variants, widths_of, with_widths
-from rotarray_flow.sizing.prediction import Widths
+from rotarray_flow.jobs.explore import job, runner, workers
+from rotarray_flow.jobs.explore.costs import cost_order
+from rotarray_flow.jobs.explore.space import variants, widths_of, with_widths
+from rotarray_flow.jobs.word_lengths.prediction import Widths
 
 SMALL = {"channels": 4, "window": 16, "is_complex": False, "sources": (1, 2)}
 SCENE = switching_scene(3000, snr_db=20, **SMALL)

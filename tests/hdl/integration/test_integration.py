@@ -6,7 +6,7 @@ import pytest
 from rotarray_codegen.tools import find_tool
 from rotarray_hdl import hdl_files, readme_section
 from rotarray_hdl.synthesis import gate_netlist
-from stimuli import make_design
+from support.tracker_designs import make_design
 
 SMALL = {"channels": 2, "complex": False, "window.length": 2, "window.refresh": 6}
 SMALL |= {"fixed.word_bits": 12, "fixed.input_bits": 8}

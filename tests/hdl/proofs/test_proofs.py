@@ -10,11 +10,11 @@ from pathlib import Path
 
 import pytest
 
-from rotarray.plan import Plan
-from rotarray_hdl.registers import register_files
+from rotarray.blocks.tracker.plan import Plan
+from rotarray_hdl.blocks.tracker.axil import register_files
+from rotarray_hdl.blocks.tracker.sources import tracker_files
 from rotarray_hdl.synthesis import yowasp
-from rotarray_hdl.tracker.sources import tracker_files
-from stimuli import make_design
+from support.tracker_designs import make_design
 
 pytestmark = pytest.mark.slow
 

@@ -2,13 +2,13 @@ import json
 
 import pytest
 
+from rotarray.blocks.tracker.plan import Plan
 from rotarray.errors import CheckError
-from rotarray.plan import Plan
 from rotarray_codegen.tools import find_tool, run_tool
 from rotarray_hdl import hdl_files
-from rotarray_hdl.registers import register_files
+from rotarray_hdl.blocks.tracker.axil import register_files
 from rotarray_hdl.simulators import lint, run_bench_files
-from stimuli import make_design
+from support.tracker_designs import make_design
 
 SMALL = {"channels": 2, "complex": False, "window.length": 4, "fixed.word_bits": 18}
 

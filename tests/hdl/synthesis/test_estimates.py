@@ -1,8 +1,8 @@
 import pytest
 
-from rotarray.plan import Plan
+from rotarray.blocks.tracker.plan import Plan
 from rotarray_hdl.synthesis import estimate
-from stimuli import make_design
+from support.tracker_designs import make_design
 
 
 def estimate_for(changes):

@@ -1,11 +1,11 @@
 import pytest
 
+from rotarray.blocks.tracker.plan import Plan
 from rotarray.errors import CheckError, InputError
-from rotarray.plan import Plan
-from rotarray_hdl.registers import register_files
+from rotarray_hdl.blocks.tracker.axil import register_files
+from rotarray_hdl.blocks.tracker.sources import tracker_files
 from rotarray_hdl.synthesis import count_latches, synthesise
-from rotarray_hdl.tracker.sources import tracker_files
-from stimuli import TRACKERS, make_design
+from support.tracker_designs import TRACKERS, make_design
 
 # YoWASP compiles each tool on its first use, which takes minutes.
 pytestmark = pytest.mark.slow

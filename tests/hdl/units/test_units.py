@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
 
+from rotarray.blocks.tracker.plan import Plan
 from rotarray.errors import CheckError
-from rotarray.formats import Format
-from rotarray.plan import Plan
-from rotarray.rotators import LONGEST_SEED, Multiplier
+from rotarray.fixed.formats import Format
+from rotarray.fixed.rotators import LONGEST_SEED, Multiplier
 from rotarray_hdl.simulators import lint, run_bench_files
 from rotarray_hdl.units import latencies, unit_bench_files, unit_files
 from rotarray_hdl.units.sources import RESIDUAL_ZEROS
-from stimuli import make_design
+from support.tracker_designs import make_design
 
 
 def make_plan(rotator, is_complex, factor, basis, coefficient, rounding="half_up"):

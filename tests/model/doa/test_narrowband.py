@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
+from rotarray.blocks.tracker.model import FloatModel, Model
 from rotarray.design import Design
 from rotarray.doa import Geometry, esprit, music, music_spectrum, signal_basis
 from rotarray.errors import InputError
-from rotarray.model import FloatModel, Model
 from rotarray.scenes import DIRECTIONS, DWELL, direction_scene, steering
 
 both = pytest.mark.parametrize("estimate", [esprit, music])

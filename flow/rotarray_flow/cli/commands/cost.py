@@ -27,7 +27,7 @@ def command(
     clock_mhz
         The clock for the snapshot rate; by default an FPGA's fastest, or else 100.
     """
-    from rotarray_flow import costing
+    from rotarray_flow.jobs import cost as costing
 
     costing.check_clock(clock_mhz)
     with output.progress() as progress:

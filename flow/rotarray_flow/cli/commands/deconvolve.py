@@ -42,7 +42,7 @@ def command(
     if out is None and plot is None and firmware is None:
         raise InputError("there is nothing to write. Give --out FILE.npy, --plot or --firmware.")
 
-    from rotarray_flow.deconvolution import deconvolve
+    from rotarray_flow.apps.deconvolve.job import deconvolve
 
     with output.progress() as progress:
         result = deconvolve(

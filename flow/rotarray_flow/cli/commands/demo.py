@@ -14,7 +14,7 @@ def command(*, out: Path = Path("rotarray-demo"), json: output.JsonFlag = False)
     out
         Folder for the design, the recording, the generated code and the plot.
     """
-    from rotarray_flow.demonstration import demo
+    from rotarray_flow.apps.demo.job import demo
 
     with output.progress() as progress:
         result = demo(out, progress=progress)

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from cyclopts import Group, Parameter
 
-from rotarray.denoising.options import DenoiseOptions
+from rotarray.noise_reduction.options import DenoiseOptions
 from rotarray_flow.cli import output
 from rotarray_flow.cli.reading import ReadFlags
 
@@ -55,7 +55,7 @@ def command(
     analysis
         PNG, SVG or PDF file for the method's filters, canonical angles and LPC spectra.
     """
-    from rotarray_flow.denoising.job import denoise_file
+    from rotarray_flow.apps.denoise.job import denoise_file
 
     with output.progress() as progress:
         summary = denoise_file(

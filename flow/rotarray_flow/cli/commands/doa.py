@@ -4,12 +4,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from rotarray.errors import InputError
-from rotarray.files import PLOT_SUFFIXES, check_output
+from rotarray.support.files import PLOT_SUFFIXES, check_output
 from rotarray_flow.cli import output
 from rotarray_flow.cli.reading import ReadFlags, RecordingFiles
 
 if TYPE_CHECKING:
-    from rotarray_flow.directions.result import Directions
+    from rotarray_flow.apps.doa.result import Directions
 
 
 def command(
@@ -80,7 +80,7 @@ def command(
     from rotarray.doa.wideband import SPEED_OF_SOUND
     from rotarray.recordings import open_recording
     from rotarray_flow import find_directions
-    from rotarray_flow.directions.positions import read_positions
+    from rotarray_flow.apps.doa.positions import read_positions
 
     tracker = None if design is None else load_design(design)
     samples = open_recording(recording, reading, channels=tracker.channels if tracker else None)

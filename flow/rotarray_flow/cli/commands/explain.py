@@ -13,7 +13,7 @@ def command(design: Path, /, *, json: output.JsonFlag = False) -> None:
     design
         The design file.
     """
-    from rotarray_flow.generation import explain
+    from rotarray_flow.jobs.generate import explain
 
     rows = explain(design)
     derived = {row.name: {"value": row.value, "reason": row.reason} for row in rows}

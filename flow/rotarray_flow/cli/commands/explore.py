@@ -61,7 +61,7 @@ def command(
         Address of a Dask scheduler that runs the points, as tcp://HOST:8786.
     """
     from rotarray.design import Design
-    from rotarray.files import refuse_to_overwrite
+    from rotarray.support.files import refuse_to_overwrite
     from rotarray_flow.kinds import job, load_any_design
 
     loaded = load_any_design(design)
@@ -77,8 +77,8 @@ def command(
     with output.progress() as progress:
         shared: dict[str, Any] = {"out": out, "reading": reading, "progress": progress}
         if isinstance(loaded, Design):
-            from rotarray_flow.exploration.job import explore
-            from rotarray_flow.exploration.targets import Targets
+            from rotarray_flow.jobs.explore.job import explore
+            from rotarray_flow.jobs.explore.targets import Targets
 
             study = explore(
                 design, recording or None, targets=Targets(**targets), **options, **shared

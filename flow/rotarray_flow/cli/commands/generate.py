@@ -15,7 +15,7 @@ def command(design: Path, /, *, out: Path, json: output.JsonFlag = False) -> Non
     out
         Folder for the files. Files that you edited or added there are never replaced.
     """
-    from rotarray_flow.generation import generate
+    from rotarray_flow.jobs.generate import generate
 
     files = sorted(path.relative_to(out).as_posix() for path in generate(design, out))
     text = f"Wrote {len(files)} files to {out}. Start with {out / 'README.md'}"

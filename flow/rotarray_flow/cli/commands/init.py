@@ -46,8 +46,8 @@ def command(
     force
         Replace a file at --out that you wrote or edited.
     """
-    from rotarray_flow.proposal.charts import text_chart
-    from rotarray_flow.proposal.job import init
+    from rotarray_flow.jobs.init.charts import text_chart
+    from rotarray_flow.jobs.init.job import init
 
     with output.progress() as progress:
         proposal = init(

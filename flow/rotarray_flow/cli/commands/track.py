@@ -33,8 +33,8 @@ def command(
         Save the basis and factor after every this many snapshots; by default after the last.
     """
     from rotarray.design import Design
+    from rotarray_flow.jobs.track import save_track
     from rotarray_flow.kinds import job, load_any_design
-    from rotarray_flow.tracking import save_track
 
     if not isinstance(loaded := load_any_design(design), Design):
         # Another kind's `track` returns a dataclass that describes itself.

@@ -34,7 +34,7 @@ def command(
     agreement
         Fail unless this share of the recording's clear snapshots has the SVD's rank.
     """
-    from rotarray_flow.verification import verify
+    from rotarray_flow.jobs.verify.job import verify
 
     with output.progress() as progress:
         verdict = verify(

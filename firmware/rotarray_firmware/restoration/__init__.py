@@ -1,5 +1,0 @@
-"""Float32 C that restores signals blurred by a fixed kernel."""
-
-from rotarray_firmware.restoration.sources import restoration_sources
-
-__all__ = ["restoration_sources"]

@@ -1,7 +1,0 @@
-"""The Toeplitz array in C: its sources, running it, and what it costs."""
-
-from rotarray_firmware.toeplitz.cost import processor_cost
-from rotarray_firmware.toeplitz.engine import ToeplitzCEngine
-from rotarray_firmware.toeplitz.sources import firmware_files, readme_section
-
-__all__ = ["ToeplitzCEngine", "firmware_files", "processor_cost", "readme_section"]

@@ -1,0 +1,1 @@
+"""Whole applications: directions, noise reduction, deconvolution and the demo."""

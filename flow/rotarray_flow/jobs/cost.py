@@ -1,0 +1,161 @@
+"""What a design costs on a processor or an FPGA.
+
+A kind of design takes part by a function `cost(design, request)`; see `rotarray_flow.kinds`.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import cast
+
+from rotarray.errors import InputError, known_name
+from rotarray.recordings import ReadOptions
+from rotarray.support.files import FileName
+from rotarray.support.progress import Progress, silent
+from rotarray_firmware.targets.measure import COUNTED_TARGETS, ProcessorCost
+from rotarray_flow.kinds import AnyDesign, job, load_any_design
+from rotarray_flow.support.inputs import Source
+from rotarray_hdl.simulators.sources import verilog_of
+from rotarray_hdl.synthesis import TARGETS as FPGAS
+from rotarray_hdl.synthesis import synthesise
+
+TARGETS = (*COUNTED_TARGETS, *FPGAS)
+USUAL_CLOCK_MHZ = 100.0
+
+
+@dataclass(frozen=True)
+class CostRequest:
+    """The arguments of `cost`. The target's name is checked."""
+
+    target: str
+    recording: Source | None
+    reading: ReadOptions | None
+    progress: Progress = silent
+
+    @property
+    def is_fpga(self) -> bool:
+        return self.target in FPGAS
+
+
+@dataclass(frozen=True)
+class FpgaCost:
+    """Logic by Yosys, the clock by nextpnr, and cycles by the array's formula."""
+
+    target: str
+    part: str
+    luts: int
+    flip_flops: int
+    dsps: int
+    block_rams: int
+    fmax_mhz: float | None
+    """None where there is no open placer, or if the design does not fit."""
+    cycles_per_snapshot: float
+    """Sustained, on worst-case data."""
+    latency_cycles: int | None
+    shortages: Mapping[str, tuple[int, int]]
+    """Needed and available, for each kind of site that the part has too few of."""
+
+
+def cost(
+    design: FileName | AnyDesign,
+    recording: Source | None = None,
+    *,
+    target: str,
+    reading: ReadOptions | None = None,
+    progress: Progress = silent,
+) -> ProcessorCost | FpgaCost:
+    """Count instructions and bytes in an emulator, or logic and clock by synthesis.
+
+    A processor runs `recording`, or a built-in scene without one. An FPGA's cost does not
+    depend on the data.
+    """
+    known_name(target, TARGETS, "a target")
+    loaded = load_any_design(design)
+    request = CostRequest(target, recording, reading, progress)
+    return cast(ProcessorCost | FpgaCost, job(loaded, "cost")(loaded, request))
+
+
+def fpga_cost(
+    files: Mapping[str, str],
+    top: str,
+    request: CostRequest,
+    cycles_per_snapshot: float,
+    latency_cycles: int | None = None,
+) -> FpgaCost:
+    """Synthesise the design's own Verilog among a generated folder's `files`."""
+    logic = synthesise(verilog_of(files), top, request.target, progress=request.progress)
+    return FpgaCost(
+        target=request.target,
+        part=logic.part,
+        luts=logic.luts,
+        flip_flops=logic.flip_flops,
+        dsps=logic.dsps,
+        block_rams=logic.block_rams,
+        fmax_mhz=logic.fmax_mhz,
+        cycles_per_snapshot=cycles_per_snapshot,
+        latency_cycles=latency_cycles,
+        shortages=logic.shortages,
+    )
+
+
+def check_clock(clock_mhz: float | None) -> None:
+    if clock_mhz is not None and not 0 < clock_mhz < math.inf:
+        raise InputError(f"a clock of {clock_mhz:g} MHz is not allowed. Give a value above 0.")
+
+
+def figures(result: ProcessorCost | FpgaCost, clock_mhz: float | None = None) -> dict[str, object]:
+    """The cost, and the snapshots a second that a clock could bear."""
+    clock_mhz, rate = _rate(result, clock_mhz)
+    return asdict(result) | {"clock_mhz": clock_mhz, "snapshots_per_second": rate}
+
+
+def summary(result: ProcessorCost | FpgaCost, clock_mhz: float | None = None) -> str:
+    """The same for a person."""
+    clock_mhz, rate = _rate(result, clock_mhz)
+    rate_text = f"{rate:,.0f} snapshots/s at {clock_mhz:g} MHz"
+    if isinstance(result, ProcessorCost):
+        title = f"{result.target}, counted in an emulator on {result.snapshots:,} snapshots"
+        rows = _processor_rows(result) | {"rate": f"{rate_text}, at one instruction a cycle"}
+    else:
+        title, rows = result.part, _fpga_rows(result)
+        if result.fmax_mhz and clock_mhz > result.fmax_mhz:
+            rate_text += ", a clock that this design does not reach"
+        if not result.shortages:
+            rows["rate"] = rate_text
+    return "\n".join([title, *(f"  {name:<14}{text}" for name, text in rows.items())])
+
+
+def _rate(result: ProcessorCost | FpgaCost, clock_mhz: float | None) -> tuple[float, float]:
+    if isinstance(result, ProcessorCost):
+        clock, cycles = clock_mhz or USUAL_CLOCK_MHZ, result.instructions_per_snapshot
+    else:
+        clock, cycles = clock_mhz or result.fmax_mhz or USUAL_CLOCK_MHZ, result.cycles_per_snapshot
+    return clock, 1e6 * clock / cycles
+
+
+def _processor_rows(result: ProcessorCost) -> dict[str, str]:
+    mean, worst = result.instructions_per_snapshot, result.worst_instructions
+    return {
+        "instructions": f"{mean:,.0f} a snapshot on average, {worst:,} at worst",
+        "code": f"{result.code_bytes:,} bytes",
+        "RAM": f"{result.ram_bytes:,} bytes, and {result.stack_bytes:,} of stack",
+        "calls": ", ".join(result.calls) or "no library routine",
+    }
+
+
+def _fpga_rows(result: FpgaCost) -> dict[str, str]:
+    rows = {
+        "logic": f"{result.luts:,} LUTs, {result.flip_flops:,} flip-flops",
+        "blocks": f"{result.dsps:,} DSPs, {result.block_rams:,} block RAMs",
+        "cycles": f"{result.cycles_per_snapshot:,.6g} a snapshot, sustained on worst-case data",
+    }
+    if result.latency_cycles is not None:
+        rows["latency"] = f"at most {result.latency_cycles:,} cycles"
+    if result.shortages:
+        needs = (f"{used:,} {site} of {room:,}" for site, (used, room) in result.shortages.items())
+        rows["does not fit"] = f"it needs {', '.join(needs)}. Use fewer cells or shorter words."
+    elif result.fmax_mhz:
+        rows["clock"] = f"{result.fmax_mhz:g} MHz after place and route"
+    else:
+        rows["clock"] = "not known: this family has no open placer"
+    return rows

@@ -1,0 +1,101 @@
+"""From a recording's file to a commented design file."""
+
+import hashlib
+from dataclasses import replace
+from pathlib import Path
+from typing import Literal
+
+from rotarray.design.identifiers import check_identifier
+from rotarray.errors import InputError
+from rotarray.recordings import ReadOptions
+from rotarray.support.files import (
+    PLOT_SUFFIXES,
+    FileName,
+    atomic_path,
+    check_output,
+    refuse_to_overwrite,
+    write_text,
+)
+from rotarray.support.progress import Progress, silent
+from rotarray_flow.jobs.init.charts import spectrum_figure
+from rotarray_flow.jobs.init.propose import Proposal, WindowKind, propose_design
+from rotarray_flow.jobs.word_lengths.design_file import commented_design
+from rotarray_flow.support.inputs import Source, open_source, source_files
+
+_SEAL = "\n# `rotarray init` replaces this file only while it is unedited. Checksum: "
+_LONGEST_FILE = 1 << 20
+
+
+def init(
+    recording: Source,
+    out: FileName | None = None,
+    *,
+    name: str | None = None,
+    algorithm: Literal["surv", "ulv"] = "surv",
+    window: int | None = None,
+    window_kind: WindowKind | None = None,
+    noise: Source | None = None,
+    noise_level: float | None = None,
+    plot: FileName | None = None,
+    force: bool = False,
+    reading: ReadOptions | None = None,
+    progress: Progress = silent,
+) -> Proposal:
+    """Propose a design for a recording, and write it with its reasons to the file `out`.
+
+    `noise` is a recording of the noise alone and `noise_level` its standard deviation; with
+    neither, the noise is estimated. `plot` gets the singular values over time. A file at `out`
+    that init did not write, or that was edited since, is replaced only with `force`.
+    """
+    inputs = [*source_files(recording), *source_files(noise)]
+    check_output(plot, PLOT_SUFFIXES, *inputs)
+    if out is not None:
+        refuse_to_overwrite(out, *inputs)
+        _check_replaceable(Path(out), plot, force)
+    opened = open_source(recording, reading)
+    if noise is not None:
+        # The noise is stored as the recording is, but all of it counts.
+        whole = reading and replace(reading, start=None, stop=None)
+        noise = open_source(noise, whole, channels=opened.channels, is_complex=opened.is_complex)
+    proposal = propose_design(
+        opened,
+        name=_default_name(out) if name is None else name,
+        algorithm=algorithm,
+        window=window,
+        window_kind=window_kind,
+        noise=noise,
+        noise_level=noise_level,
+        progress=progress,
+    )
+    if plot is not None:
+        with atomic_path(plot) as scratch:
+            spectrum_figure(proposal).savefig(scratch)
+    if out is not None:
+        header = [f"Proposed by `rotarray init` from {Path(opened.name).name}.", *proposal.notes]
+        write_text(out, _sealed(commented_design(proposal.design, header, proposal.reasons)))
+    return proposal
+
+
+def _default_name(out: FileName | None) -> str:
+    try:
+        return check_identifier(Path(out or "tracker").stem)
+    except InputError:
+        return "tracker"
+
+
+def _sealed(text: str) -> str:
+    return f"{text}{_SEAL}{hashlib.sha256(text.encode()).hexdigest()[:8]}\n"
+
+
+def _check_replaceable(out: Path, plot: FileName | None, force: bool) -> None:
+    if plot is not None and Path(plot).resolve() == out.resolve():
+        raise InputError(f"{out} is given for both the design and the plot. Give two names.")
+    if force or not out.is_file():
+        return
+    with out.open(encoding="utf-8", errors="replace") as file:
+        text = file.read(_LONGEST_FILE)
+    if text and text != _sealed(text.rpartition(_SEAL)[0]):
+        raise InputError(
+            f"{out} exists, and init did not write it or it was edited since. "
+            "Choose another --out, or add --force to replace it."
+        )

@@ -1,0 +1,1 @@
+"""Checking a design's C and Verilog against its model."""

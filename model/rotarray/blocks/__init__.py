@@ -1,0 +1,1 @@
+"""The blocks: each one's keys, formats and bit-true model."""

@@ -1,0 +1,123 @@
+"""The one protocol of every Toeplitz engine: give first rows and shifts, get their factors."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from rotarray.blocks.toeplitz.design import ToeplitzDesign
+from rotarray.blocks.toeplitz.plan import ToeplitzPlan
+from rotarray.blocks.toeplitz.recursion import OVERFLOW, SINGULAR
+from rotarray.errors import InputError
+from rotarray.support.arguments import as_numbers
+from rotarray.support.closable import Closable
+
+
+class Codes(NamedTuple):
+    """Factors as an engine computes them; the first axis counts matrices."""
+
+    rows: NDArray[np.int64]
+    """R's upper triangle, row by row."""
+    signs: NDArray[np.int64]
+    reflection: NDArray[np.int64]
+    flags: NDArray[np.int64]
+
+    @classmethod
+    def zeros(cls, matrices: int, plan: ToeplitzPlan) -> Self:
+        sizes = (plan.entries, plan.order, plan.order - 1, plan.order)
+        return cls(*(np.zeros((matrices, size), np.int64) for size in sizes))
+
+
+@dataclass(frozen=True, eq=False)
+class Factors:
+    """T + shift·I = Rᵀ·diag(signs)·R. Several first rows give each array a further, first axis.
+
+    Values are exact, so two engines agree bit for bit when their arrays are equal.
+    """
+
+    R: NDArray[np.float64]
+    """(n, n) Upper triangular."""
+    signs: NDArray[np.int8]
+    """(n,) ±1; as many are negative as eigenvalues of T + shift·I are."""
+    reflection: NDArray[np.float64]
+    """(n − 1,) Starting with t₁/t₀. The sign changes where |ρ| > 1."""
+    overflow: NDArray[np.bool_]
+    """(n,) Whether the input, or a value of this row or an earlier one, was clipped."""
+    singular: NDArray[np.bool_]
+    """(n,) Whether the pivot of this row or an earlier one was nearly zero."""
+
+    @property
+    def flagged(self) -> NDArray[np.bool_]:
+        """Whether a flag was raised anywhere in the matrix."""
+        return np.asarray(self.overflow[..., -1] | self.singular[..., -1])
+
+    def arrays(self) -> dict[str, NDArray[Any]]:
+        """The arrays by name, as `rotarray track` stores them."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+
+class ToeplitzEngine(Closable, ABC):
+    """Factors Toeplitz matrices of one order, each independently of the others."""
+
+    def __init__(self, design: ToeplitzDesign) -> None:
+        self.design = design
+        self.plan = ToeplitzPlan(design)
+
+    def factor(self, first_rows: ArrayLike, shift: ArrayLike | None = None) -> Factors:
+        """Factor one first row, or each row of a matrix of them.
+
+        `shift` is one number, or one for each first row; the design's if none is given.
+        """
+        plan, scale = self.plan, self.design.full_scale
+        given = checked_rows(first_rows, plan.order)
+        stack = given.shape[:-1]
+        shifts = checked_shifts(self.design.shift if shift is None else shift, stack)
+        with np.errstate(over="ignore"):
+            inputs = np.concatenate([given, shifts[..., None]], axis=-1) / scale
+        words, clipped = plan.word.quantise(inputs.reshape(-1, plan.order + 1))
+        codes = self.factor_codes(words[:, :-1], words[:, -1])
+
+        triangle = np.zeros((len(words), plan.order, plan.order))
+        triangle[:, *np.triu_indices(plan.order)] = codes.rows * (plan.word.lsb * math.sqrt(scale))
+        arrays: tuple[NDArray[Any], ...] = (
+            triangle,
+            codes.signs.astype(np.int8),
+            codes.reflection * plan.reflection.lsb,
+            (codes.flags & OVERFLOW != 0) | clipped.any(axis=1, keepdims=True),
+            codes.flags & SINGULAR != 0,
+        )
+        return Factors(*(array.reshape(*stack, *array.shape[1:]) for array in arrays))
+
+    @abstractmethod
+    def factor_codes(self, first_rows: NDArray[np.int64], shifts: NDArray[np.int64]) -> Codes:
+        """Factor [matrix, lag] and [matrix] words; there may be no matrices."""
+
+
+def checked_rows(first_rows: ArrayLike, order: int) -> NDArray[np.float64]:
+    """One real first row of `order` entries, or a matrix of them."""
+    rows = _real(first_rows, "first_rows")
+    if rows.ndim not in (1, 2) or rows.shape[-1] != order:
+        raise InputError(
+            f"first_rows has shape {rows.shape}. Give the design's order of {order} entries, "
+            "or one row of as many for each matrix."
+        )
+    return rows
+
+
+def checked_shifts(shift: ArrayLike, stack: tuple[int, ...]) -> NDArray[np.float64]:
+    shifts = _real(shift, "shift")
+    if shifts.shape not in ((), stack):
+        raise InputError(f"shift has shape {shifts.shape}. Give a number, or one a first row.")
+    return np.broadcast_to(shifts, stack)
+
+
+def _real(values: ArrayLike, name: str) -> NDArray[np.float64]:
+    array = as_numbers(values, name)
+    if np.iscomplexobj(array):
+        raise InputError(
+            f"{name} is complex, and the array is real. Use toeplitz_rdr, in floating point."
+        )
+    return array.astype(np.float64, copy=False)

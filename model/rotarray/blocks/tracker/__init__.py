@@ -1,0 +1,1 @@
+"""The rotation array that tracks a subspace."""

@@ -1,0 +1,76 @@
+"""Laying a plan out as the arrays that the compiled machine reads."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rotarray.blocks.tracker.interpreter.execute import COUNTERS, STATE, Machine
+from rotarray.blocks.tracker.plan import Plan
+from rotarray.blocks.tracker.program import Program, flatten
+from rotarray.blocks.tracker.schedule import FIRST, Index
+from rotarray.fixed.jit import CONSTANTS
+
+
+def assemble(plan: Plan, *, exact: bool) -> Machine:
+    """A machine before its first snapshot: on float64 if `exact`, otherwise on integers."""
+    word = np.float64 if exact else np.int64
+    bands, vector = plan.design.bands, (plan.channels, plan.parts)
+    slots = plan.design.window.length + 1 if plan.is_sliding else 1
+    program = flatten(plan.schedule)
+    return Machine(
+        states=_states(program, plan.channels),
+        start=program.start,
+        snapshot=program.snapshot,
+        constants=constants_of(plan),
+        tables=plan.tables(exact=exact),
+        counters=np.zeros(bands, COUNTERS),
+        matrices=np.zeros((bands, 2, 2, plan.channels, *vector), word),
+        window=np.zeros((bands, slots, *vector), word),
+        vector=np.zeros(vector, word),
+        weights=np.zeros(vector, word),
+    )
+
+
+def constants_of(plan: Plan) -> NDArray[Any]:
+    """An array of one `CONSTANTS` record."""
+    values: dict[str, Any] = {
+        "length": plan.design.window.length,
+        "period": plan.period,
+        "input_shift": plan.input.fraction - plan.factor.fraction,
+        "rounds": plan.rounds,
+        "factor_bits": plan.factor.bits,
+        "factor_max": plan.factor.max_code,
+        "basis_fraction": plan.basis.fraction,
+        "basis_max": plan.basis.max_code,
+        "coefficient_fraction": plan.coefficient.fraction,
+        "decay": plan.decay,
+        "decay_code": plan.decay_code,
+        "decay_shift": plan.decay_shift,
+        "refill_code": plan.refill_code,
+    }
+    return pack_constants(values, plan.rotator)
+
+
+def pack_constants(values: dict[str, Any], rotator: object) -> NDArray[Any]:
+    """An array of one `CONSTANTS` record, from `values` and then the rotator's attributes."""
+    constants = np.zeros(1, CONSTANTS)
+    for name in CONSTANTS.names or ():
+        value = values.get(name, getattr(rotator, name, 0))
+        if isinstance(value, tuple):
+            constants[name][0, : len(value)] = value
+        else:
+            constants[name] = value
+    return constants
+
+
+def _states(program: Program, channels: int) -> NDArray[Any]:
+    rows = []
+    for state in program.states:
+        sweep = state.sweep
+        span = (sweep and sweep.span) or (FIRST, Index(offset=1))
+        ends = [(end.value(channels, rank=0), end.per_rank) for end in span]
+        step, descends = (sweep.step, sweep.descends) if sweep else (0, False)
+        jumps = (state.guard or 0, state.next, state.otherwise)
+        rows.append((step, *jumps, state.on_spare, state.passes, descends, *ends))
+    return np.array(rows, STATE)

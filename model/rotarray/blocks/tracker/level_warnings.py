@@ -1,0 +1,115 @@
+"""Warning when a recording's levels and a design's words do not suit each other."""
+
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rotarray.blocks.tracker.plan import Plan
+from rotarray.blocks.tracker.trace import Trace
+from rotarray.errors import RotarrayWarning
+from rotarray.fixed.formats import split_parts
+
+WASTED_BITS = 6
+"""Unused leading input bits that are worth a warning."""
+
+
+class LevelMeter:
+    """Watches the blocks of one run; `warn` then names each fault with its cure."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self._snapshots = 0
+        self._peak = self._energy = 0.0
+        self._clipped, self._overflowed = _Events(), _Events()
+
+    def add(self, block: NDArray[Any], trace: Trace) -> None:
+        plan = self._plan
+        parts = split_parts(block, plan.parts).reshape(len(block), -1)
+        self._peak = max(self._peak, float(np.abs(parts).max()))
+        with np.errstate(over="ignore"):
+            scaled = parts / plan.design.full_scale
+        clipped = np.asarray(plan.input.quantise(scaled)[1].any(axis=1))
+        self._energy += float(np.square(np.clip(scaled, -1, 1)).sum())
+        self._clipped.add(clipped, self._snapshots)
+        self._overflowed.add(trace.overflow & ~clipped, self._snapshots)
+        self._snapshots += len(block)
+
+    def warn(self) -> None:
+        for text in (self._range_fault(), self._floor_fault(), self._overflow_fault()):
+            if text:
+                warnings.warn(text, RotarrayWarning, stacklevel=3)
+
+    def _range_fault(self) -> str | None:
+        full_scale, bits = self._plan.design.full_scale, self._plan.input.bits
+        if not self._peak:
+            return "the recording holds only zeros. Check the file, and --columns or --variable."
+        headroom = math.frexp(self._peak * (1 + self._plan.input.lsb))[1]
+        cure = f"Set full_scale = {math.ldexp(1, min(headroom, 1023)):.10g}."
+        if self._clipped.count:
+            return (
+                f"the recording passes full_scale = {full_scale:g} in {self._clipped}, and peaks "
+                f"at {self._peak:.4g}. Fixed point clips it and raises the overflow flag. {cure}"
+            )
+        unused = math.floor(math.log2(full_scale) - math.log2(self._peak))
+        if unused >= min(WASTED_BITS, bits // 2):
+            return (
+                f"the recording peaks at {self._peak:.4g}, so it uses only {max(bits - unused, 0)} "
+                f"of the {bits} input bits. {cure}"
+            )
+        return None
+
+    def _floor_fault(self) -> str | None:
+        plan, design = self._plan, self._plan.design
+        strength = math.sqrt(self._energy / self._snapshots * design.window.length)
+        floors = {
+            "fixed.input_bits": input_floor(plan) * design.full_scale,
+            "fixed.word_bits": word_floor(plan, strength) / plan.threshold_gain,
+        }
+        key = max(floors, key=floors.__getitem__)
+        if design.threshold >= floors[key]:
+            return None
+        cure = f"Raise the threshold or {key}"
+        if plan.is_sliding and key == "fixed.word_bits":
+            cure += ', or use window.kind = "exponential", which needs about half the bits'
+        return (
+            f"threshold = {design.threshold:g} is below the rounding noise of the words, about "
+            f"{floors[key]:.2g}, so the fixed-point rank cannot be trusted. {cure}."
+        )
+
+    def _overflow_fault(self) -> str | None:
+        if not self._overflowed.count:
+            return None
+        narrowed = self._plan.design.fixed.factor_integer_bits
+        cure = "Raise or remove fixed.factor_integer_bits" if narrowed else "Raise fixed.word_bits"
+        return f"a value inside the tracker saturated in {self._overflowed}. {cure}."
+
+
+def input_floor(plan: Plan) -> float:
+    """The largest singular value of a window of input rounding errors, over full scale."""
+    reach = math.sqrt(plan.design.window.length) + math.sqrt(plan.channels)
+    return plan.input.lsb * math.sqrt(plan.parts / 12) * reach
+
+
+def word_floor(plan: Plan, strength: float) -> float:
+    """The singular value that typical rounding errors mimic in a window of norm `strength`."""
+    lifetime = plan.design.window.length + plan.period
+    spread = math.sqrt(lifetime * plan.rotations_per_entry * plan.parts / 12)
+    error = spread * (plan.factor.lsb + strength * max(plan.basis.lsb, plan.coefficient.lsb))
+    # A downdate subtracts squares, so the error is left multiplied by what it removes.
+    return math.sqrt(error * (error + strength)) if plan.is_sliding else error
+
+
+class _Events:
+    def __init__(self) -> None:
+        self.count = self._first = 0
+
+    def add(self, happened: NDArray[np.bool_], offset: int) -> None:
+        if not self.count:
+            self._first = offset + int(happened.argmax())
+        self.count += int(happened.sum())
+
+    def __str__(self) -> str:
+        return f"{self.count:,} snapshot{'s' * (self.count > 1)}, first at {self._first}"

@@ -1,0 +1,1 @@
+"""Fixed-point words and rotations, as every block computes them."""

@@ -1,0 +1,1 @@
+"""Decompositions that follow a stream of rows."""

@@ -1,0 +1,1 @@
+"""Designs and inputs that several tests share."""
