@@ -21,7 +21,8 @@ MAX_FILE_BYTES = 1 << 20
 def load_design(path: FileName) -> Design:
     """Read and check a design file. Files that it names are found beside it."""
     with keys_of(path) as keys:
-        return Design.from_dict(_with_noise_factor(keys, Path(path).parent))
+        folder = Path(path).parent
+        return Design.from_dict(_with_noise_factor(_with_gains(keys, folder), folder))
 
 
 @contextmanager
@@ -62,6 +63,22 @@ def read_keys(path: FileName) -> dict[str, Any]:
             f"{path} is not valid TOML: {error}. Write each line as key = value, with text in "
             "straight quotes, true and false in lower case, a decimal point, and / in paths."
         ) from None
+
+
+def _with_gains(keys: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """Replace the name of a gains file by its numbers."""
+    array = keys.get("array")
+    if not isinstance(array, dict) or not isinstance(array.get("gains"), str):
+        return keys
+
+    from rotarray.doa.gains import read_gains
+
+    plain = {key: value for key, value in array.items() if key != "gains"}
+    others = {key: value for key, value in keys.items() if key != "noise"}
+    gains = read_gains(
+        folder / array["gains"], Design.from_dict(others | {"array": plain}).channels
+    )
+    return keys | {"array": plain | {"gains": [[gain.real, gain.imag] for gain in gains.tolist()]}}
 
 
 def _with_noise_factor(keys: dict[str, Any], folder: Path) -> dict[str, Any]:

@@ -5,10 +5,12 @@ from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
+from pydantic import Field, ValidationError, field_validator, model_validator
 
 from rotarray.design.identifiers import check_identifier
 from rotarray.design.messages import explain
+from rotarray.design.sensor_array import SensorArray
+from rotarray.design.table import Table as Table
 from rotarray.errors import InputError
 
 FORMAT = 1
@@ -21,10 +23,6 @@ MAX_DELAY_LINE = 1 << 26
 WordBits = Annotated[int, Field(ge=8, le=32)]
 OverrideBits = Annotated[int | None, Field(ge=4, le=32)]
 Level = Annotated[float, Field(ge=1e-100, le=1e100)]
-
-
-class Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
 
 
 class Window(Table):
@@ -130,6 +128,7 @@ class Design(DesignFile):
     window: Window
     fixed: Fixed = Fixed()
     noise: Noise | None = None
+    array: SensorArray | None = None
     hdl: Hdl = Hdl()
     firmware: Firmware = Firmware()
 
@@ -155,6 +154,8 @@ class Design(DesignFile):
             )
         if self.noise is not None:
             self._check_noise(self.noise)
+        if self.array is not None:
+            self.array.check_channels(self.channels)
         return self
 
     def _check_noise(self, noise: Noise) -> None:
