@@ -1,0 +1,1 @@
+"""The loaded Cholesky factor of a covariance, with one shift a window."""
