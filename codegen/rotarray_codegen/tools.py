@@ -3,16 +3,16 @@
 import hashlib
 import os
 import shutil
-import signal
 import subprocess
+import sys
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from pathlib import Path
 
 import platformdirs
 
 from rotarray.errors import CheckError, MissingToolError
+from rotarray_codegen.processes import Child
 
 SHOWN_LOG_LINES = 25
 
@@ -34,8 +34,8 @@ def run_tool(
     timeout: float = 1800,
 ) -> str:
     """Run a tool to its end and return what it printed; `what` names the job in errors."""
-    with subprocess.Popen(
-        [str(word) for word in command],
+    child = Child(
+        command,
         cwd=cwd,
         env=environment,
         stdin=subprocess.DEVNULL,
@@ -43,17 +43,14 @@ def run_tool(
         stderr=subprocess.STDOUT,
         text=True,
         errors="replace",
-        start_new_session=True,
-    ) as process:
-        try:
-            log = process.communicate(timeout=timeout)[0]
-        except BaseException as error:
-            with suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL)
-            if isinstance(error, subprocess.TimeoutExpired):
-                raise CheckError(f"{what} hung: no end after {timeout:.0f} s") from None
-            raise
-    if process.returncode:
+    )
+    try:
+        log: str = child.process.communicate(timeout=timeout)[0]
+    except subprocess.TimeoutExpired:
+        raise CheckError(f"{what} hung: no end after {timeout:.0f} s") from None
+    finally:
+        child.stop()
+    if child.process.returncode:
         raise CheckError(f"{what} failed:\n" + "\n".join(log.splitlines()[-SHOWN_LOG_LINES:]))
     return log
 
@@ -97,4 +94,7 @@ def scratch_folder() -> tempfile.TemporaryDirectory[str]:
     """A temporary folder whose path every tool can take."""
     usual = tempfile.gettempdir()
     is_plain = usual.isascii() and not any(mark in usual for mark in " '\"$#:;&()")
-    return tempfile.TemporaryDirectory(prefix="rotarray-", dir=usual if is_plain else "/tmp")
+    has_no_other = sys.platform == "win32"
+    return tempfile.TemporaryDirectory(
+        prefix="rotarray-", dir=usual if is_plain or has_no_other else "/tmp"
+    )

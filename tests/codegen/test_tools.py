@@ -1,3 +1,9 @@
+import os
+import select
+import signal
+import subprocess
+import sys
+
 import pytest
 
 from rotarray import CheckError, MissingToolError
@@ -36,3 +42,19 @@ def test_a_failed_build_is_not_kept():
     for _ in range(2):
         with pytest.raises(CheckError):
             cached_build({}, [], lambda folder: run_tool(["false"], what="the build"))
+
+
+@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL])
+def test_a_tool_and_its_children_end_with_the_calling_process(tmp_path, ending):
+    # The pipe closes only when the tool and its child are both gone.
+    os.mkfifo(tmp_path / "alive")
+    tool = ["sh", "-c", "exec >alive; sleep 60 & echo started; wait"]
+    script = f"from rotarray_codegen.tools import run_tool; run_tool({tool}, what='it')"
+    with (
+        subprocess.Popen([sys.executable, "-c", script], cwd=tmp_path) as caller,
+        (tmp_path / "alive").open("rb", buffering=0) as pipe,
+    ):
+        assert pipe.readline() == b"started\n"
+        caller.send_signal(ending)
+        assert select.select([pipe], [], [], 30)[0]
+        assert pipe.read() == b""
