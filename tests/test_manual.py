@@ -16,7 +16,8 @@ import soundfile
 
 from rotarray import MissingToolError
 from rotarray.scenes import switching_scene
-from rotarray_flow.cli import _application, commands, main
+from rotarray_flow.cli import commands, main
+from rotarray_flow.cli.application import _application
 from rotarray_flow.jobs.cost import FPGAS
 from rotarray_flow.kinds import load_any_design
 

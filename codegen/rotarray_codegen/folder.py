@@ -1,16 +1,31 @@
 """Writing an output folder without ever losing a file that is not ours."""
 
+import errno
 import hashlib
 import json
-from collections.abc import Mapping
-from contextlib import ExitStack, suppress
+import shutil
+import signal
+import tempfile
+import threading
+import warnings
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
-from rotarray.errors import InputError
-from rotarray.support.files import atomic_path, write_text
+from rotarray.errors import CheckError, InputError, RotarrayWarning
+from rotarray.support.files import atomic_path, cannot_write
+from rotarray.support.guard import note_written, plan_output, refuse_input
 
 MANIFEST = ".rotarray-files.json"
 MANIFEST_FORMAT = 1
+STAGING = ".rotarray-staging"
+
+
+class _Manifest(NamedTuple):
+    digests: dict[str, list[str]]
+    """For each of our files, the contents that count as unedited."""
+    is_unfinished: bool
 
 
 def write_folder(folder: Path, files: Mapping[str, str | bytes]) -> list[Path]:
@@ -18,38 +33,122 @@ def write_folder(folder: Path, files: Mapping[str, str | bytes]) -> list[Path]:
 
     A manifest of digests tells our files from the user's. Ours are replaced, or removed when no
     longer generated. If a file of the user's, or one of ours that they edited, is in the way,
-    nothing is written. Returns the files' paths.
+    nothing is written. A process that is killed leaves the old folder, the new one, or one that
+    `check_finished` refuses. Returns the files' paths.
     """
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file. Give a folder for the output.")
     contents = {
         name: data.encode() if isinstance(data, str) else data for name, data in files.items()
     }
     digests = {name: _digest(data) for name, data in contents.items()}
-    known = _read_manifest(folder)
+    known, was_unfinished = _read_manifest(folder)
     present = {name: _digest_on_disk(folder / name) for name in {*known, *digests}}
     changed = [name for name in contents if present[name] != digests[name]]
-    in_the_way = [
-        name for name in changed if present[name] and present[name] not in known.get(name, [])
-    ]
+    obsolete = [name for name in known if name not in digests and present[name] in known[name]]
+    for name in (*changed, *obsolete, MANIFEST):
+        refuse_input(folder / name)
+    _refuse_others_files(folder, changed, known)
+    if was_unfinished:
+        message = f"{folder} was left unfinished by an earlier run, and is written anew."
+        warnings.warn(message, RotarrayWarning, stacklevel=2)
+
+    # While files are being replaced, both the old and the new version count as ours.
+    either = known | {name: [*known.get(name, []), digest] for name, digest in digests.items()}
+    opening = _manifest_text(_Manifest(either, True))
+    closing = _manifest_text(_Manifest({name: [one] for name, one in digests.items()}, False))
+    moves = [(MANIFEST, opening), *((name, contents[name]) for name in changed)]
+    # Stage every file before replacing any, so that a full disk changes nothing.
+    with _staging(folder) as staging:
+        for index, (_, data) in enumerate(moves):
+            (staging / str(index)).write_bytes(data)
+        (staging / "closing").write_bytes(closing)
+        with _uninterrupted():
+            for index, (name, _) in enumerate(moves):
+                _move(staging / str(index), folder / name)
+            for name in obsolete:
+                _remove(folder, name)
+            _move(staging / "closing", folder / MANIFEST)
+    for name in contents:
+        note_written(folder / name)
+    return [folder / name for name in contents]
+
+
+def check_folder(folder: Path, names: Collection[str]) -> None:
+    """Refuse, before long work, a folder in which `write_folder` could not put `names`."""
+    for name in names:
+        plan_output(folder / name)
+    _refuse_others_files(folder, names, _read_manifest(folder).digests)
+    try:
+        nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+        tempfile.TemporaryFile(dir=nearest).close()
+    except OSError as error:
+        raise cannot_write(folder, error) from error
+
+
+def check_finished(folder: Path) -> None:
+    """Raise `CheckError` if the run that was writing `folder` was killed part way."""
+    if folder.is_dir() and _read_manifest(folder).is_unfinished:
+        raise CheckError(
+            f"{folder} is unfinished: the run that wrote it was stopped, so it may mix old and new "
+            "files. Run `rotarray generate` again."
+        )
+
+
+def _refuse_others_files(
+    folder: Path, names: Collection[str], known: Mapping[str, list[str]]
+) -> None:
+    in_the_way = {
+        name for name in names if _digest_on_disk(folder / name) not in (None, *known.get(name, []))
+    }
+    parents = {parent for name in names for parent in PurePosixPath(name).parents[:-1]}
+    in_the_way |= {str(parent) for parent in parents if (folder / parent).is_file()}
     if in_the_way:
         raise InputError(
             f"{folder} holds files that rotarray did not write, or that were edited since: "
             f"{', '.join(sorted(in_the_way))}. Move them away or choose another folder."
         )
 
-    # Stage every file before replacing any, so that a full disk changes nothing.
-    with ExitStack() as staged:
-        for name in changed:
-            staged.enter_context(atomic_path(folder / name)).write_bytes(contents[name])
-        # After an interruption, both the old and the new version must count as ours.
-        either = {name: [*known.get(name, []), digest] for name, digest in digests.items()}
-        _write_manifest(folder, known | either)
-    for name in known.keys() - digests.keys():
-        if present[name] in known[name]:
-            _remove(folder, name)
-    _write_manifest(folder, {name: [digest] for name, digest in digests.items()})
-    return [folder / name for name in contents]
+
+@contextmanager
+def _staging(folder: Path) -> Iterator[Path]:
+    """One hidden folder, so that no build can pick up what a killed run leaves behind."""
+    staging = folder / STAGING
+    try:
+        shutil.rmtree(staging, ignore_errors=True)
+        staging.mkdir(parents=True)
+        yield staging
+    except OSError as error:
+        raise cannot_write(folder, error) from error
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Ctrl-C and a polite kill wait for the end of the block."""
+    held: list[int] = []
+    handlers = {}
+    if threading.current_thread() is threading.main_thread():
+        for number in (signal.SIGINT, signal.SIGTERM):
+            if signal.getsignal(number) is not None:  # Otherwise it could not be put back.
+                handlers[number] = signal.signal(number, lambda caught, _: held.append(caught))
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        for caught in held[:1]:
+            signal.raise_signal(caught)
+
+
+def _move(staged: Path, target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        staged.replace(target)
+    except OSError as error:
+        if error.errno != errno.EXDEV:  # A subfolder may lie on another disk.
+            raise
+        with atomic_path(target) as scratch:
+            shutil.copyfile(staged, scratch)
 
 
 def _digest(data: bytes) -> str:
@@ -69,23 +168,30 @@ def _remove(folder: Path, name: str) -> None:
             (folder / parent).rmdir()
 
 
-def _read_manifest(folder: Path) -> dict[str, list[str]]:
+def _read_manifest(folder: Path) -> _Manifest:
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file. Give a folder for the output.")
     path = folder / MANIFEST
     if not path.exists():
-        return {}
+        return _Manifest({}, (folder / STAGING).exists())
     try:
-        entries = json.loads(path.read_bytes())["files"].items()
-        return {
-            name: list(digests)
-            for name, digests in entries
+        stored = json.loads(path.read_bytes())
+        digests = {
+            name: list(versions)
+            for name, versions in stored["files"].items()
             if (folder / name).resolve().is_relative_to(folder.resolve())
         }
     except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise InputError(
             f"{path}, the list of generated files, is damaged. Delete it or choose another folder."
         ) from error
+    # Version 0.1 left no mark but the two digests.
+    is_mixed = any(len(versions) > 1 for versions in digests.values())
+    return _Manifest(digests, is_mixed or bool(stored.get("unfinished")))
 
 
-def _write_manifest(folder: Path, digests: Mapping[str, list[str]]) -> None:
-    manifest = {"format": MANIFEST_FORMAT, "files": digests}
-    write_text(folder / MANIFEST, json.dumps(manifest, indent=1, sort_keys=True) + "\n")
+def _manifest_text(manifest: _Manifest) -> bytes:
+    stored: dict[str, object] = {"format": MANIFEST_FORMAT, "files": manifest.digests}
+    if manifest.is_unfinished:
+        stored["unfinished"] = True
+    return (json.dumps(stored, indent=1, sort_keys=True) + "\n").encode()

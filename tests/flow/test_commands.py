@@ -79,3 +79,28 @@ def test_the_demo_checks_c_and_verilog_and_plots(tmp_path):
     passed = {check.name for check in result.verdict.checks if check.status == "passed"}
     assert {"c against the model", "verilator against the model"} <= passed
     assert result.plot.read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("module", "outcome"),
+    [("rotarray_flow.cli.process", "raise"), ("cyclopts", "raise"), ("numpy", "raise ImportError")],
+)
+def test_ctrl_c_during_an_import_gives_no_traceback(design, module, outcome):
+    script = f"""
+import signal, sys
+signal.signal(signal.SIGINT, signal.default_int_handler)
+from rotarray_flow.cli import main
+assert not {{"cyclopts", "lazy_loader", "rotarray"}} & set(sys.modules)
+def interrupt(event, arguments):
+    if event == "import" and arguments[0] == {module!r}:
+        try:
+            signal.raise_signal(signal.SIGINT)
+        except KeyboardInterrupt:
+            {outcome}
+sys.addaudithook(interrupt)
+sys.exit(main())
+"""
+    command = [sys.executable, "-c", script, "explain", design]
+    ended = subprocess.run(command, capture_output=True, text=True)
+    assert ended.returncode == 130
+    assert ended.stderr == "error: interrupted; no output is left half written\n"

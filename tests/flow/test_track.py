@@ -138,7 +138,7 @@ def test_a_kill_leaves_the_earlier_output_whole(folder):
     with start("track", "design.toml", "long.npy", "--out", "t.npz") as process:
         next(line for line in process.stderr if line.startswith("tracking"))
         process.send_signal(signal.SIGTERM)
-        assert "interrupted; earlier outputs are unchanged" in process.stderr.read()
+        assert "interrupted; no output is left half written" in process.stderr.read()
     assert process.returncode == 130
     assert Path("t.npz").read_text() == "earlier"
     assert not list(folder.glob(".*"))

@@ -4,10 +4,12 @@ from pathlib import Path
 
 from rotarray.blocks.tracker.plan import Derived
 from rotarray.support.files import FileName
+from rotarray.support.guard import guarded
 from rotarray_codegen.folder import write_folder
 from rotarray_flow.kinds import AnyDesign, kind_of, load_any_design
 
 
+@guarded
 def generate(design: FileName | AnyDesign, out: FileName) -> list[Path]:
     """Write the C, the Verilog, their benches and a README into `out`; return the files' paths.
 

@@ -13,6 +13,7 @@ from rotarray.design import Design
 from rotarray.errors import InputError
 from rotarray.recordings import ReadOptions
 from rotarray.support.files import FileName, check_output
+from rotarray.support.guard import guarded
 from rotarray.support.progress import Progress, silent
 from rotarray_flow.engines import check_engine, open_engine
 from rotarray_flow.kinds import load_any_design
@@ -45,6 +46,7 @@ def track(
     return Trace.join(list(_traces(_tracker(design), recording, engine, every, reading, progress)))
 
 
+@guarded
 def save_track(
     design: FileName | Design,
     recording: Source,

@@ -14,10 +14,12 @@ from rotarray.design.schema import Design, DesignFile
 from rotarray.errors import InputError
 from rotarray.support.encodings import encoding_of
 from rotarray.support.files import FileName
+from rotarray.support.guard import guarded, note_input
 
 MAX_FILE_BYTES = 1 << 20
 
 
+@guarded
 def load_design(path: FileName) -> Design:
     """Read and check a design file. Files that it names are found beside it."""
     with keys_of(path) as keys:
@@ -42,6 +44,7 @@ def design_text(design: DesignFile) -> str:
 
 def read_keys(path: FileName) -> dict[str, Any]:
     """The TOML of any kind of design file, unchecked."""
+    note_input(path, carried=False)
     try:
         with Path(path).open("rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)

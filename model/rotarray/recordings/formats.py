@@ -10,6 +10,7 @@ from rotarray.recordings import audio, matlab, numpy_files, raw, sigmf_files, ta
 from rotarray.recordings.binary import Bytes
 from rotarray.recordings.matrix import Array, Matrix
 from rotarray.recordings.options import ReadOptions
+from rotarray.support.guard import note_input
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _AUDIO_SIGNATURES = (
@@ -35,6 +36,7 @@ def open_matrix(
     """The file's matrix. Whatever goes wrong, now or in a later read, is an `InputError`."""
     with _failures_named(path, "a recording"):
         path = _existing(path)
+        note_input(path, *sigmf_files.companions(path))
         kind, open_it = _format(path, options, channels, is_complex)
     _refuse_idle_options(path, kind, options)
     with _failures_named(path, kind):

@@ -14,6 +14,7 @@ from rotarray.recordings.formats import open_matrix
 from rotarray.recordings.matrix import Array, Matrix, in_memory, side_by_side, truncated
 from rotarray.recordings.options import ReadOptions
 from rotarray.support.files import FileName
+from rotarray.support.guard import guarded
 
 _VALUES_PER_READ = 1 << 18
 
@@ -56,6 +57,7 @@ class Recording:
             whole[index * size : (index + 1) * size] = block
         return whole
 
+    @guarded
     def excerpt(self, start: int, stop: int) -> "Recording":
         """Samples `start` to `stop` − 1 as a recording of their own."""
         return Recording(self._matrix, self._rows[start:stop], self.is_complex)
@@ -77,6 +79,7 @@ class Recording:
         return values
 
 
+@guarded
 def open_recording(
     paths: FileName | Sequence[FileName],
     options: ReadOptions | None = None,
@@ -118,6 +121,7 @@ def open_recording(
     return _arranged(whole, rest, channels, is_complex)
 
 
+@guarded
 def as_recording(
     array: ArrayLike | Recording,
     *,

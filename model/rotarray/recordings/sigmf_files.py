@@ -21,9 +21,15 @@ from rotarray.errors import InputError
 from rotarray.recordings.binary import Bytes
 from rotarray.recordings.matrix import Array, Matrix
 from rotarray.recordings.raw import interleaved, sample_type
+from rotarray.support.guard import note_input
 
 META = ".sigmf-meta"
 DATA = ".sigmf-data"
+
+
+def companions(path: Path) -> list[Path]:
+    """The files without which `path` is of no use, even if only its raw samples are read."""
+    return [path.with_suffix(META), path.with_suffix(DATA)] if path.suffix in (META, DATA) else []
 
 
 def open_pair(path: Path) -> Matrix:
@@ -40,6 +46,7 @@ def open_pair(path: Path) -> Matrix:
         data_path = path.with_name(Path(dataset).name)
     if not data_path.is_file():
         raise InputError(f"{meta_path} has no {data_path.name} beside it. Copy that file too.")
+    note_input(meta_path, data_path)
     data = Bytes.of_file(data_path)
     return _samples(str(path), meta, data, range(data.size))
 

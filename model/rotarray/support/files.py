@@ -7,14 +7,16 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from rotarray.errors import InputError
+from rotarray.support import guard
+from rotarray.support.guard import FileName as FileName
 
-FileName = str | os.PathLike[str]
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 @contextmanager
 def atomic_path(path: FileName) -> Iterator[Path]:
     """Yield a scratch path with `path`'s suffix, and move it onto `path` on success."""
+    guard.refuse_input(path)
     target = Path(os.path.realpath(path))
     if target.exists() and not target.is_file():
         raise InputError(f"cannot write {path}: it is not a regular file. Give a file name.")
@@ -23,14 +25,16 @@ def atomic_path(path: FileName) -> Iterator[Path]:
         target.parent.mkdir(parents=True, exist_ok=True)
         scratch.touch(exist_ok=False)
     except OSError as error:
-        raise _cannot_write(path, error) from error
+        raise cannot_write(path, error) from error
     try:
         yield scratch
+        guard.refuse_input(path)  # It may have been read since.
         scratch.replace(target)
+        guard.note_written(path)
     except OSError as error:
         if error.filename is not None and Path(error.filename) != scratch:
             raise
-        raise _cannot_write(path, error) from error
+        raise cannot_write(path, error) from error
     finally:
         scratch.unlink(missing_ok=True)
 
@@ -42,10 +46,10 @@ def write_text(path: FileName, text: str) -> None:
 
 
 def refuse_to_overwrite(output: FileName, *inputs: FileName) -> None:
-    """Stop before an output would replace one of the job's own inputs."""
-    for source in inputs:
-        if Path(output).exists() and Path(source).exists() and Path(output).samefile(source):
-            raise InputError(f"the output {output} is also an input. Choose another output name.")
+    """Stop before an output would replace one of `inputs`, or any file that the job opens."""
+    if any(guard.is_same_file(output, source) for source in inputs):
+        raise guard.also_an_input(output)
+    guard.plan_output(output)
 
 
 def check_output(path: FileName | None, suffixes: tuple[str, ...], *inputs: FileName) -> None:
@@ -57,7 +61,7 @@ def check_output(path: FileName | None, suffixes: tuple[str, ...], *inputs: File
     refuse_to_overwrite(path, *inputs)
 
 
-def _cannot_write(path: FileName, error: OSError) -> InputError:
+def cannot_write(path: FileName, error: OSError) -> InputError:
     return InputError(
         f"cannot write {path}: {error.strerror or error}. "
         "Choose a writable folder with free space; earlier outputs are unchanged."

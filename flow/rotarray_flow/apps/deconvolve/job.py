@@ -12,6 +12,7 @@ from rotarray.linalg.toeplitz import ToeplitzVSV, toeplitz_vsv
 from rotarray.recordings import ReadOptions, Recording
 from rotarray.support.arguments import Array, as_tolerance
 from rotarray.support.files import PLOT_SUFFIXES, FileName, atomic_path, check_output
+from rotarray.support.guard import guarded
 from rotarray.support.progress import Progress, silent
 from rotarray_codegen.folder import write_folder
 from rotarray_firmware.deconvolution.sources import check_restorable, restoration_sources
@@ -30,6 +31,7 @@ class Deconvolution:
     decomposition: ToeplitzVSV
 
 
+@guarded
 def deconvolve(
     kernel: Source,
     signal: Source,

@@ -16,6 +16,7 @@ from rotarray.recordings import ReadOptions, Recording, open_recording
 from rotarray.recordings.layout import sample_index
 from rotarray.support.arguments import Array
 from rotarray.support.files import PLOT_SUFFIXES, FileName, atomic_path, check_output
+from rotarray.support.guard import guarded
 from rotarray.support.progress import Progress, silent
 from rotarray_flow.apps.denoise import writing
 from rotarray_flow.kinds import AnyDesign
@@ -34,6 +35,7 @@ class DenoisingSummary:
     """The output's power over the input's."""
 
 
+@guarded
 def denoise_file(
     recording: FileName,
     out: FileName,

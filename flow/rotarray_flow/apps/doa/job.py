@@ -16,6 +16,7 @@ from rotarray.errors import InputError, RotarrayWarning
 from rotarray.recordings import Recording, as_recording
 from rotarray.support.arguments import Array, as_count, check_choice
 from rotarray.support.files import FileName
+from rotarray.support.guard import guarded
 from rotarray.support.progress import Progress, silent
 from rotarray_flow.apps.doa.arrays import Antennas, Microphones
 from rotarray_flow.apps.doa.result import Directions
@@ -27,6 +28,7 @@ MOMENTS = 200
 _BATCH_ENTRIES = 1 << 18
 
 
+@guarded
 def find_directions(
     recording: Recording | ArrayLike,
     geometry: Geometry,

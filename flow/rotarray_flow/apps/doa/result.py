@@ -12,6 +12,7 @@ from rotarray.design import Design
 from rotarray.doa import Geometry
 from rotarray.support.arguments import Array
 from rotarray.support.files import FileName, atomic_path
+from rotarray.support.guard import guarded
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -45,6 +46,7 @@ class Directions:
             return "degrees from the +y axis towards the +x axis"
         return "degrees from broadside, positive towards the last channel"
 
+    @guarded
     def write(
         self,
         table: FileName | None = None,

@@ -7,9 +7,10 @@ from typing import Any
 from rotarray.design import Design, load_design
 from rotarray.errors import InputError
 from rotarray.recordings import ReadOptions
-from rotarray.support.files import FileName, refuse_to_overwrite
+from rotarray.support.files import FileName
+from rotarray.support.guard import guarded, note_input
 from rotarray.support.progress import Progress, silent
-from rotarray_codegen.folder import write_folder
+from rotarray_codegen.folder import check_folder, write_folder
 from rotarray_flow.jobs.explore.costs import cost_order
 from rotarray_flow.jobs.explore.report import FILES, study_files
 from rotarray_flow.jobs.explore.runner import Runner, Search, together
@@ -30,6 +31,7 @@ from rotarray_flow.support.inputs import Source, open_source, source_files
 DEFAULT_SNR_DB = (10.0, 20.0, 30.0)
 
 
+@guarded
 def explore(
     design: FileName | Design,
     recording: Source | None = None,
@@ -54,16 +56,14 @@ def explore(
     `design` is None and its `verdict` says why.
     """
     folder = None if out is None else Path(out)
-    if folder:
-        for name in FILES:
-            refuse_to_overwrite(folder / name, *source_files(design), *source_files(recording))
     if not isinstance(design, Design):
         design = load_design(design)
     targets = targets or Targets()
     if targets.direction_error is not None and not design.complex:
         raise InputError("directions need complex snapshots. Leave out --direction-error.")
-    if folder and folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file. Give a folder for the study.")
+    if folder:
+        note_input(*source_files(recording))
+        check_folder(folder, FILES)
     designs = variants(design, vary)
     if recording is None:
         runs = stimuli.scene_stimuli(snr_db or DEFAULT_SNR_DB, designs, targets, snapshots, seed)

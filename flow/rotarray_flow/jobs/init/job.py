@@ -16,6 +16,7 @@ from rotarray.support.files import (
     refuse_to_overwrite,
     write_text,
 )
+from rotarray.support.guard import guarded
 from rotarray.support.progress import Progress, silent
 from rotarray_flow.jobs.init.charts import spectrum_figure
 from rotarray_flow.jobs.init.propose import Proposal, WindowKind, propose_design
@@ -26,6 +27,7 @@ _SEAL = "\n# `rotarray init` replaces this file only while it is unedited. Check
 _LONGEST_FILE = 1 << 20
 
 
+@guarded
 def init(
     recording: Source,
     out: FileName | None = None,

@@ -13,6 +13,7 @@ from rotarray.design.schema import MAX_WINDOW, Design, DesignFile, Fixed, Hdl, L
 from rotarray.errors import InputError
 from rotarray.recordings import Recording, open_recording
 from rotarray.support.files import FileName
+from rotarray.support.guard import guarded
 
 MAX_TAPS = 32
 MAX_WHITENING = 32
@@ -99,6 +100,7 @@ class DenoiserDesign(DesignFile):
         return self
 
 
+@guarded
 def load_denoiser(path: FileName) -> DenoiserDesign:
     """Read and check a denoiser's design file. A noise recording is found beside it."""
     with keys_of(path) as keys:

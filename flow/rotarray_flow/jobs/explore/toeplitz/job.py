@@ -11,8 +11,9 @@ from rotarray.blocks.toeplitz.plan import ToeplitzPlan
 from rotarray.errors import InputError
 from rotarray.recordings import ReadOptions, Recording
 from rotarray.support.files import FileName
+from rotarray.support.guard import guarded
 from rotarray.support.progress import Progress, silent
-from rotarray_codegen.folder import write_folder
+from rotarray_codegen.folder import check_folder, write_folder
 from rotarray_codegen.templates import render
 from rotarray_flow.jobs.explore.toeplitz.sizing import (
     WORD_BITS,
@@ -84,6 +85,7 @@ class ToeplitzStudy:
         }
 
 
+@guarded
 def explore(
     design: ToeplitzDesign,
     recording: Source | None,
@@ -96,6 +98,8 @@ def explore(
     if recording is None:
         raise InputError("the bits depend on the matrix. Name a kernel, or a table of first rows.")
     first_rows = open_first_rows(recording, reading, design.order)
+    if out is not None:
+        check_folder(Path(out), ("design.toml", "report.html"))
     largest = _largest_entry(design, first_rows)
     shifts = sorted({design.shift, *_other_shifts(design, largest)})
     sizings: dict[float, Sizing] = {}
