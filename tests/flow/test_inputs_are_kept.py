@@ -123,7 +123,7 @@ def test_one_of_our_own_files_is_kept_too_once_it_is_an_input():
 
 def test_protection_ends_with_the_job():
     kept = open_recording("places.csv")
-    guarded(write_text)("places.csv", "1.5 2")
+    guarded(write_text)("places.csv", "1.5")
     assert (kept.samples, open_recording("places.csv").samples) == (2, 1)
 
 
