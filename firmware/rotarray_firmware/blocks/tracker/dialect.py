@@ -164,6 +164,8 @@ class Dialect:
                 Counter("seen", "snapshots in the window"),
                 Counter("slot", "where the oldest one is", f"{plan.design.name.upper()}_WINDOW"),
             ]
+        elif plan.is_restarted:
+            counters = [Counter("seen", "columns of this window so far", "CHANNELS")]
         else:
             counters = [
                 Counter("seen", "1 after the first snapshot"),
@@ -220,9 +222,11 @@ class Dialect:
     def summary(self) -> str:
         design = self.plan.design
         window = "a sliding" if self.plan.is_sliding else "an exponential"
+        source = f"over {window} window of {design.window.length} snapshots"
+        if self.plan.is_restarted:
+            source = "from the columns of each window's Cholesky factor"
         return (
             f"{design.name}: tracks the rank and the signal subspace of {design.channels} "
             f"{'complex' if self.is_complex else 'real'} channels by {design.algorithm.upper()}, "
-            f"over {window} window of {design.window.length} snapshots, "
-            f"in {'float32' if self.is_float else 'fixed point'}."
+            f"{source}, in {'float32' if self.is_float else 'fixed point'}."
         )

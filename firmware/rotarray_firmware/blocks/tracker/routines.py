@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from rotarray.blocks.tracker.plan import Plan
 from rotarray.blocks.tracker.schedule import (
+    TOP,
     Condition,
     Index,
     Node,
@@ -73,8 +74,9 @@ def _sweep(sweep: Sweep) -> str:
     start, stop = sweep.span
     if stop - 1 == start:
         return f"{step}(work, {_index(start)});"
+    onwards = "k++" if sweep.stride == 1 else f"k += {sweep.stride}"
     first, bound, test, move = (
-        (stop - 1, start, ">=", "k--") if sweep.descends else (start, stop, "<", "k++")
+        (stop - 1, start, ">=", "k--") if sweep.descends else (start, stop, "<", onwards)
     )
     declared, end = f"int k = {_index(first)}", _index(bound)
     if bound.per_rank:
@@ -83,6 +85,9 @@ def _sweep(sweep: Sweep) -> str:
 
 
 def _index(index: Index) -> str:
-    base = {(0, 0): "0", (1, 0): "CHANNELS", (1, -1): "split(work)"}
-    name = base[index.per_channel, index.per_rank]
+    if index == TOP:
+        return "top(work)"
+    if not index.per_channel:
+        return str(index.offset)
+    name = "split(work)" if index.per_rank else "CHANNELS"
     return f"{name} - {-index.offset}" if index.offset else name

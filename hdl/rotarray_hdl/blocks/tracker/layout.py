@@ -35,7 +35,7 @@ class Layout:
         self.word_bits = word_bits(plan)
         self.number_bits = plan.parts * self.word_bits
         self.rotation_bits = rotation_bits(plan)
-        self.dither_bits = plan.decay_shift * (not plan.is_sliding)
+        self.dither_bits = plan.decay_shift * plan.forgets
         self.lane_bits = max(self.number_bits, self.dither_bits)
         self.index_bits = max(2, bits_for(plan.channels))
         self.count_bits = self.index_bits + 1
@@ -101,6 +101,7 @@ class Layout:
                 "phase": bits_for(self.longest_body),
                 "idle": max(1, bits_for(longest_gap)),
                 **dict.fromkeys(("count", "pass", "rank"), self.count_bits),
+                "column": self.count_bits * plan.is_restarted,
                 "spare_rank": self.count_bits * self.has_spare,
                 "active": self.has_spare,
                 "newest": bits_for(self.inbox_words),

@@ -51,18 +51,20 @@ def _stage_settings(name: str, stage: Stage, layout: Layout) -> list[str]:
     first = stop - 1 if loop.descends else start
     length = Index(
         per_rank=stop.per_rank - start.per_rank,
+        per_column=stop.per_column - start.per_column,
         offset=stop.value(channels, 0) - start.value(channels, 0),
     )
-    terms = {rank: first.per_rank, "count": -1 if loop.descends else 1}
+    terms = {rank: first.per_rank, "column": first.per_column, "count": -1 if loop.descends else 1}
     k, after_k = (_sum(first.value(channels, 0) + step, terms, bits) for step in (0, 1))
     reads_after_k = any(operation.index == "after_k" for operation in loop.body.operations)
+    varying = {rank: -length.per_rank, "column": -length.per_column}
     settings = {
         "body": f"BODY_{loop.body.name}",
         "guard": _guard(stage, rank, bits),
         "k": k * (k != "count"),
         "after_k": after_k * (k != "count" and reads_after_k),
-        "is_last": _equals({"count": 1, rank: -length.per_rank}, length.offset - 1, bits),
-        "is_empty": _is_empty(length, rank, channels, bits),
+        "is_last": _equals({"count": 1, **varying}, length.offset - 1, bits),
+        "is_empty": _is_empty(varying, length.offset, channels, bits),
         "on_spare": "1'b1" * stage.on_spare,
         "sends": "1'b1" * stage.sends,
         "counts_passes": "1'b1" * bool(stage.passes),
@@ -108,14 +110,17 @@ def _guard(stage: Stage, rank: str, bits: int) -> str:
             return f"pass == {sized(stage.passes - 1, bits)}"
         case Test.NO_STATE_WANTED:
             return "!wants_state"
+        case Test.FIRST_COLUMN:
+            return f"column == {sized(0, bits)}"
         case flag:
             return flag.name.lower()
 
 
-def _is_empty(length: Index, rank: str, channels: int, bits: int) -> str:
+def _is_empty(terms: dict[str, int], constant: int, channels: int, bits: int) -> str:
     """A guard or the step before keeps every length from being negative."""
-    ranks = [each for each in range(channels + 1) if length.value(channels, each) == 0]
-    return f"{rank} == {sized(ranks[0], bits)}" if ranks else ""
+    signs = [sign for sign in terms.values() if sign]
+    can_be_empty = any(0 <= sign * constant <= channels for sign in signs)
+    return _equation(terms, constant, bits) if can_be_empty else ""
 
 
 def _sum(constant: int, terms: dict[str, int], bits: int) -> str:
@@ -127,9 +132,13 @@ def _sum(constant: int, terms: dict[str, int], bits: int) -> str:
 
 
 def _equals(terms: dict[str, int], constant: int, bits: int) -> str:
-    """Σ sign·name = constant, with no negative literal. The default is a single pass."""
-    if constant == 0 and sum(map(abs, terms.values())) == 1:
-        return ""
+    """The test for a loop's last pass. The default is a single pass."""
+    is_single = constant == 0 and sum(map(abs, terms.values())) == 1
+    return "" if is_single else _equation(terms, constant, bits)
+
+
+def _equation(terms: dict[str, int], constant: int, bits: int) -> str:
+    """Σ sign·name = constant, with no negative literal."""
     left = _sum(max(-constant, 0), {name: 1 for name, sign in terms.items() if sign > 0}, bits)
     right = _sum(max(constant, 0), {name: 1 for name, sign in terms.items() if sign < 0}, bits)
     return f"{left} == {right}"

@@ -16,6 +16,7 @@ class Test(Enum):
 
     LAST_PASS = auto()
     NO_STATE_WANTED = auto()
+    FIRST_COLUMN = auto()
 
 
 @dataclass(frozen=True)
@@ -41,18 +42,21 @@ class Stage:
 Stages = dict[str, Stage]
 """By name. The first is entered at reset; only the end of a pass or a snapshot leads back."""
 
-TAKE, EMIT, FINISH = "TAKE", "EMIT", "FINISH"
+FIRST, TAKE, EMIT, FINISH, RESUME = "FIRST", "TAKE", "EMIT", "FINISH", "RESUME"
 
 
 def stages_of(plan: Plan) -> Stages:
     program = flatten(plan.schedule)
     stages = {
-        "FIRST": Stage("", Loop(steps.BEGIN, effect=Effect.TAKE), _label(program.start)),
+        FIRST: Stage("", Loop(steps.BEGIN, effect=Effect.TAKE), _label(program.start)),
         TAKE: Stage("", Loop(steps.IDLE, effect=Effect.TAKE), _label(program.snapshot)),
     }
     for number, state in enumerate(program.states):
         stages |= _lower(number, state, plan)
-    return _named(_merge_effects(stages) | _sending(plan))
+    stages = _merge_effects(stages) | _sending(plan)
+    if plan.is_restarted:
+        stages[RESUME] = Stage("", Loop(steps.IDLE), FIRST, Test.FIRST_COLUMN, TAKE)
+    return _named(stages)
 
 
 def _label(number: int, part: int = 0) -> str:
@@ -95,8 +99,9 @@ def _sending(plan: Plan) -> Stages:
     if plan.has_output:
         stages["SEND_OUTPUT"] = Stage("", Loop(steps.SEND_OUTPUT, steps.ALL), FINISH)
     finish, sent = (Loop(steps.IDLE, effect=end) for end in (Effect.FINISH, Effect.STATE_SENT))
+    after = RESUME if plan.is_restarted else TAKE
     stages |= {
-        FINISH: Stage("", finish, TAKE, Test.NO_STATE_WANTED, "SEND_COLUMN"),
+        FINISH: Stage("", finish, after, Test.NO_STATE_WANTED, "SEND_COLUMN"),
         "SEND_COLUMN": Stage("", Loop(steps.SEND_STATE, steps.ALL), "NEXT_COLUMN"),
         "NEXT_COLUMN": Stage("", sent, FINISH, Test.LAST_PASS, "SEND_COLUMN", passes=plan.channels),
     }

@@ -5,7 +5,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from rotarray.blocks.tracker.plan import Plan
-from rotarray.blocks.tracker.schedule import END, FIRST, SPLIT, Index, Step, Sweep
+from rotarray.blocks.tracker.schedule import END, FIRST, SPLIT, TOP, Index, Step, Sweep
 from rotarray_hdl.blocks.tracker.operations import (
     ALL_OF_FACTOR,
     FACTOR_PIVOTS,
@@ -115,6 +115,9 @@ def loops_of(sweep: Sweep, plan: Plan) -> list[Loop]:
         case Step.WHITEN:
             whiten = _body(Operation(Opcode.WHITEN, index="k"))
             return [Loop(whiten, ALL), Loop(_body(_swapped(Opcode.MOVE)))]
+        case Step.PROJECT if plan.is_restarted:
+            # The shifts bring the column's first entry to the head.
+            return [Loop(_PROJECT, (TOP, END)), Loop(_SHIFT, (FIRST, TOP))]
         case Step.PROJECT:
             return [Loop(_PROJECT, ALL)]
         case Step.FORGET:

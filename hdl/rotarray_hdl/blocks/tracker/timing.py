@@ -6,6 +6,7 @@ worst choice of outcomes. Costs are tables over (rank before, rank after), joine
 
 import heapq
 from collections.abc import Set
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from numpy.typing import NDArray
 from rotarray.blocks.tracker.plan import Plan
 from rotarray.blocks.tracker.schedule import Condition
 from rotarray_hdl.blocks.tracker.pipeline import Pipeline
-from rotarray_hdl.blocks.tracker.stages import EMIT, TAKE, Stage, Test, stages_of
+from rotarray_hdl.blocks.tracker.stages import EMIT, FIRST, RESUME, TAKE, Stage, Test, stages_of
 from rotarray_hdl.blocks.tracker.steps import Effect
 from rotarray_hdl.blocks.tracker.waits import gaps_of, passes_of
 
@@ -30,6 +31,8 @@ def cycles_per_snapshot(plan: Plan) -> float:
 
     With bands, a snapshot is one band's. The mean is over a refresh period.
     """
+    if plan.is_restarted:
+        return cycles_per_result(plan) / plan.channels
     paths = _Paths(plan)
     steady = paths.costs(_STEADY)
     if not plan.period:
@@ -42,6 +45,14 @@ def cycles_per_snapshot(plan: Plan) -> float:
     return _largest_mean(active + spare) * paths.pipeline.fold / plan.period
 
 
+def cycles_per_result(plan: Plan) -> int:
+    """The most clocks that a restarted array spends on a window, with no state read out."""
+    paths = _Paths(plan)
+    columns = (paths.column_costs(column, RESUME) for column in range(plan.channels))
+    # RESUME takes one slot a column.
+    return int(reduce(_joined, columns).max() + plan.channels) * paths.pipeline.fold
+
+
 def latency(plan: Plan) -> int:
     """The most clocks from a snapshot's last sample to its result, if the tracker was idle.
 
@@ -49,11 +60,14 @@ def latency(plan: Plan) -> int:
     reset also sets up the state.
     """
     paths = _Paths(plan)
-    slots = max(
-        paths.costs(holding, end=EMIT).max()
-        + paths.costs(holding, on_spare=True, end=EMIT)[:ranks].max()
-        for holding, ranks in ((_REFRESHING, None), (_RESTARTING, 1))
-    )
+    if plan.is_restarted:
+        slots = max(paths.column_costs(column, EMIT).max() for column in {0, plan.channels - 1})
+    else:
+        slots = max(
+            paths.costs(holding, end=EMIT).max()
+            + paths.costs(holding, on_spare=True, end=EMIT)[:ranks].max()
+            for holding, ranks in ((_REFRESHING, None), (_RESTARTING, 1))
+        )
     return int(slots + 1) * paths.pipeline.round + paths.pipeline.flight + 1
 
 
@@ -65,15 +79,29 @@ class _Paths:
         self._gaps = gaps_of(self._stages, self.pipeline)
         self._order = {name: place for place, name in enumerate(self._stages)}
 
-    def costs(self, holding: Set[Condition], on_spare: bool = False, end: str = TAKE) -> Costs:
+    def column_costs(self, column: int, end: str) -> Costs:
+        """The same for one column of a restarted array, whose rank is at most that number."""
+        costs = self.costs(frozenset(), end=end, column=column, start=TAKE if column else FIRST)
+        costs[column + 1 :] = -np.inf
+        return costs
+
+    def costs(
+        self,
+        holding: Set[Condition],
+        on_spare: bool = False,
+        *,
+        start: str = TAKE,
+        end: str = TAKE,
+        column: int = 0,
+    ) -> Costs:
         """The most slots that one snapshot spends on the active state, or on the spare."""
         ranks = self._channels + 1
-        arrivals = {(0, self._order[TAKE], TAKE, 0): _identity(ranks)}
+        arrivals = {(0, self._order[start], start, 0): _identity(ranks)}
         queue, ended = list(arrivals), np.full((ranks, ranks), -np.inf)
         while queue:
             laps, place, name, passes = key = heapq.heappop(queue)
             for after, done, costs in self._exits(
-                name, passes, arrivals.pop(key), holding, on_spare
+                name, passes, arrivals.pop(key), holding, on_spare, column
             ):
                 if after == end:
                     ended = np.maximum(ended, costs)
@@ -85,7 +113,13 @@ class _Paths:
         return ended
 
     def _exits(
-        self, name: str, passes: int, costs: Costs, holding: Set[Condition], on_spare: bool
+        self,
+        name: str,
+        passes: int,
+        costs: Costs,
+        holding: Set[Condition],
+        on_spare: bool,
+        column: int,
     ) -> list[tuple[str, int, Costs]]:
         stage, ranks = self._stages[name], np.arange(self._channels + 1)
         counts = stage.on_spare == on_spare
@@ -97,7 +131,7 @@ class _Paths:
         if np.any(may_run):
             if counts:
                 slots = [
-                    self._gaps[name].slots(passes_of(stage, self._channels, r))
+                    self._gaps[name].slots(passes_of(stage, self._channels, r, column))
                     for r in ranks.tolist()
                 ]
                 costs = _after(stage.loop.effect, np.where(may_run, costs + slots, -np.inf))

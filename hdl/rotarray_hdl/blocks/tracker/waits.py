@@ -3,6 +3,7 @@
 The waits are fixed when the Verilog is generated: the array has no interlocks and never stalls.
 """
 
+from itertools import product
 from typing import NamedTuple
 
 from rotarray.blocks.tracker.schedule import Condition
@@ -32,9 +33,14 @@ def gaps_of(stages: Stages, pipeline: Pipeline) -> dict[str, Gaps]:
     }
 
 
-def passes_of(stage: Stage, channels: int, rank: int) -> int:
-    start, stop = (end.value(channels, rank) for end in stage.loop.span)
+def passes_of(stage: Stage, channels: int, rank: int, column: int = 0) -> int:
+    start, stop = (end.value(channels, rank, column) for end in stage.loop.span)
     return stop - start
+
+
+def _fewest_passes(stage: Stage, channels: int) -> int:
+    corners = product((0, channels), (0, channels - 1))
+    return min(passes_of(stage, channels, rank, column) for rank, column in corners)
 
 
 def _slot_clocks(stage: Stage, pipeline: Pipeline) -> int:
@@ -69,8 +75,7 @@ def _first_uses(
         improved = False
         for name, stage in reversed(stages.items()):
             clocks, gaps = _slot_clocks(stage, pipeline), within[name]
-            fewest_passes = min(passes_of(stage, channels, rank) for rank in (0, channels))
-            shortest = Gaps(gaps, 1).slots(fewest_passes) * clocks
+            shortest = Gaps(gaps, 1).slots(_fewest_passes(stage, channels)) * clocks
             found = [(use, shortest + time) for use, time in uses[stage.next].items()]
             if stage.guard:
                 found += [(use, clocks + time) for use, time in uses[stage.otherwise].items()]

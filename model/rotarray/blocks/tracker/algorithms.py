@@ -5,10 +5,12 @@ reversed, so that its factor has SURV's shape, and with a refinement in place of
 estimator.
 """
 
+from rotarray.blocks.tracker.restarted_design import RestartedDesign
 from rotarray.blocks.tracker.schedule import (
     END,
     FIRST,
     SPLIT,
+    TOP,
     Condition,
     Node,
     OnSpare,
@@ -34,22 +36,19 @@ _SUBTRACT = Routine(
         When(Condition.WEAK, (_LIFT_LAST_COLUMN, Sweep(Step.LOWER_RANK))),
     ),
 )
+_ADD_TO_SIGNAL = (Sweep(Step.EXCHANGE, (SPLIT - 1, SPLIT)), Sweep(Step.RAISE_RANK), _SUBTRACT)
 _SURV_UPDATE = Routine(
     "update",
     "Add the vector to the window.",
     (
         Sweep(Step.PROJECT),
-        When(
-            Condition.HAS_NOISE,
-            (
-                _GATHER_NOISE,
-                Sweep(Step.EXCHANGE, (SPLIT - 1, SPLIT)),
-                Sweep(Step.RAISE_RANK),
-                _SUBTRACT,
-            ),
-            otherwise=(_ABSORB_ALL,),
-        ),
+        When(Condition.HAS_NOISE, (_GATHER_NOISE, *_ADD_TO_SIGNAL), otherwise=(_ABSORB_ALL,)),
     ),
+)
+_SURV_ADD_COLUMN = Routine(
+    "update",
+    "Add a column. The rows above it are untouched so far, so its own first row is still noise.",
+    (Sweep(Step.PROJECT), Sweep(Step.CHASE, (TOP, SPLIT - 1)), *_ADD_TO_SIGNAL),
 )
 _SURV_DOWNDATE = Routine(
     "downdate",
@@ -80,7 +79,9 @@ def schedule_for(design: Design, *, whitens: bool, refreshes: bool, injections: 
     """The schedule of a design's tracker."""
     whiten = (Sweep(Step.WHITEN),) if whitens else ()
     newest = (Sweep(Step.LOAD_NEWEST), *whiten)
-    if design.algorithm == "ulv":
+    if isinstance(design, RestartedDesign):
+        start, track = Step.RESTART, (*newest, _SURV_ADD_COLUMN)
+    elif design.algorithm == "ulv":
         start, track = Step.CLEAR, _ulv(newest, design.refinements or 1)
     elif design.window.kind == "exponential":
         start, track = Step.RESTART, _exponential_surv(newest, injections)

@@ -6,6 +6,7 @@ shrinks both Gram matrices. So no entry exceeds the root of the energy that went
 
 import math
 
+from rotarray.blocks.tracker.restarted_design import RestartedDesign
 from rotarray.design import Design
 from rotarray.fixed.formats import Format
 
@@ -24,8 +25,17 @@ def snapshot_energy(design: Design) -> int:
     return design.channels * (2 if design.complex else 1)
 
 
+def snapshot_norm(design: Design) -> float:
+    """The largest ‖x‖."""
+    if isinstance(design, RestartedDesign):
+        return design.window.norm
+    return math.sqrt(snapshot_energy(design))
+
+
 def factor_bound(design: Design, period: int, threshold: float) -> float:
     """The largest entry of the factor, the working vector and the output."""
+    if isinstance(design, RestartedDesign):
+        return max(design.window.norm, threshold)
     energy = snapshot_energy(design)
     added = math.sqrt((design.window.length + period) * energy)
     return max(added, math.sqrt((_THRESHOLD_PEAK * threshold) ** 2 + period * energy))
@@ -33,6 +43,8 @@ def factor_bound(design: Design, period: int, threshold: float) -> float:
 
 def largest_threshold(design: Design, period: int, factor: Format) -> float:
     """The threshold up to which `factor_bound` fits the format."""
+    if isinstance(design, RestartedDesign):
+        return factor.limit / MARGIN
     room = (factor.limit / MARGIN) ** 2 - period * snapshot_energy(design)
     return math.sqrt(max(room, 0.0)) / _THRESHOLD_PEAK
 
@@ -62,7 +74,7 @@ def rounding_growth(
     """
     length, channels = design.window.length, design.channels
     lifetime = length + period if period else max(2 * length, channels * (channels + 1))
-    rotations = rate * lifetime
+    rotations = rate * (channels if isinstance(design, RestartedDesign) else lifetime)
     entries = snapshot_energy(design)
     gain = math.exp(min(rotations * 4 * coefficient.lsb, 10.0))
     basis_norm = gain * (1 + rotations * entries * basis.lsb)

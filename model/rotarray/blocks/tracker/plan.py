@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from rotarray.blocks.tracker import overflow_bounds as bounds
 from rotarray.blocks.tracker.algorithms import schedule_for
+from rotarray.blocks.tracker.restarted_design import RestartedDesign
 from rotarray.blocks.tracker.schedule import Schedule
 from rotarray.design import Design
 from rotarray.errors import InputError
@@ -42,7 +43,7 @@ class Plan:
 
     def __post_init__(self) -> None:
         sum_bits = self.factor.fraction + self.basis.fraction
-        if math.sqrt(bounds.snapshot_energy(self.design)) * 2.0**sum_bits > 2.0**62:
+        if bounds.snapshot_norm(self.design) * 2.0**sum_bits > 2.0**62:
             raise InputError(
                 f"fixed.factor_integer_bits = {self.factor.integer} leaves so many fraction bits "
                 "that a projection needs more than 64 bits. Give more, or use shorter words."
@@ -65,6 +66,16 @@ class Plan:
     @property
     def is_sliding(self) -> bool:
         return self.design.window.kind == "sliding"
+
+    @property
+    def forgets(self) -> bool:
+        """Whether the window is exponential."""
+        return self.design.window.kind == "exponential"
+
+    @property
+    def is_restarted(self) -> bool:
+        """Whether the snapshots are the columns of one window's factor after another."""
+        return isinstance(self.design, RestartedDesign)
 
     @property
     def has_output(self) -> bool:
@@ -149,6 +160,8 @@ class Plan:
     @property
     def rotations_per_entry(self) -> int:
         """In one snapshot, at most: six for each update, downdate and refinement."""
+        if self.is_restarted:
+            return 6
         return 6 * (1 + max(1, self.injections, 2 * self.refinements))
 
     @property
@@ -158,7 +171,7 @@ class Plan:
     @cached_property
     def injections(self) -> int:
         """Directions in which each snapshot restores exponential SURV's threshold."""
-        if self.is_sliding or self.design.algorithm != "surv":
+        if not self.forgets or self.design.algorithm != "surv":
             return 0
         return next(
             count
@@ -170,7 +183,7 @@ class Plan:
     @cached_property
     def decay(self) -> float:
         """1 − β: the share of the factor that each snapshot forgets."""
-        return 0.0 if self.is_sliding else 1 - math.sqrt(1 - 1 / self.design.window.length)
+        return 1 - math.sqrt(1 - 1 / self.design.window.length) if self.forgets else 0.0
 
     @cached_property
     def decay_shift(self) -> int:
@@ -289,7 +302,7 @@ class Plan:
         ]
         if self.is_sliding:
             rows.append(Derived("refresh", *self._explain_refresh()))
-        else:
+        elif self.forgets:
             decay = f"{self.decay_code} / 2^{self.decay_shift}"
             rows.append(Derived("decay", decay, "1 − β, with β² = 1 − 1/length"))
         if self.injections:

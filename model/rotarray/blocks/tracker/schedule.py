@@ -5,7 +5,7 @@ first `SPLIT` = channels − rank columns are noise and the others signal. A sli
 spare Q, R and rank for refresh.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum, auto
 
 
@@ -52,6 +52,18 @@ class Step(IntEnum):
     """Output v's projection on the signal subspace."""
     REMOVE_SIGNAL = auto()
     """Output v less that projection."""
+    PLACE = auto()
+    """Column k of R ← v."""
+    JACOBI_ANGLE = auto()
+    """Find the rotation that swaps rows k and k + 1 of their 2 × 2 block, made orthogonal."""
+    JACOBI_ROWS = auto()
+    """Apply it to those rows, and to Q."""
+    JACOBI_COLUMNS = auto()
+    """Rotate columns k and k + 1, so that the block is diagonal."""
+    MEASURE = auto()
+    """Sort the size of R[k, k], less the loading, into the singular values."""
+    COUNT = auto()
+    """rank ← the number of sources among the singular values."""
 
 
 class Condition(IntEnum):
@@ -73,22 +85,32 @@ class Condition(IntEnum):
 
 @dataclass(frozen=True)
 class Index:
-    """per_channel·channels + per_rank·rank + offset."""
+    """per_channel·channels + per_rank·rank + per_column·column + offset.
+
+    `column` counts the columns that a restarted array has taken of this window.
+    """
 
     per_channel: int = 0
     per_rank: int = 0
     offset: int = 0
+    per_column: int = 0
+
+    def __add__(self, count: int) -> "Index":
+        return replace(self, offset=self.offset + count)
 
     def __sub__(self, count: int) -> "Index":
-        return Index(self.per_channel, self.per_rank, self.offset - count)
+        return self + -count
 
-    def value(self, channels: int, rank: int) -> int:
-        return self.per_channel * channels + self.per_rank * rank + self.offset
+    def value(self, channels: int, rank: int, column: int = 0) -> int:
+        moving = self.per_rank * rank + self.per_column * column
+        return self.per_channel * channels + moving + self.offset
 
 
 FIRST = Index()
 SPLIT = Index(per_channel=1, per_rank=-1)
 END = Index(per_channel=1)
+TOP = Index(per_channel=1, per_column=-1, offset=-1)
+"""The row at which a restarted array's column begins; the entries above it are zero."""
 
 
 @dataclass(frozen=True)
@@ -97,6 +119,7 @@ class Sweep:
 
     step: Step
     span: tuple[Index, Index] | None = None
+    stride: int = 1
 
     @property
     def descends(self) -> bool:
@@ -142,7 +165,7 @@ Node = Sweep | When | Repeat | OnSpare | Routine
 @dataclass(frozen=True)
 class Schedule:
     start: Routine
-    """Runs before the first snapshot, with the threshold then in force."""
+    """Runs before the first snapshot, or each window's first column, with its threshold."""
     snapshot: Routine
 
     @property

@@ -12,16 +12,17 @@ from rotarray.blocks.tracker.schedule import FIRST, Index
 from rotarray.fixed.jit import CONSTANTS
 
 
-def assemble(plan: Plan, *, exact: bool) -> Machine:
+def assemble(plan: Plan, *, exact: bool, bands: int | None = None) -> Machine:
     """A machine before its first snapshot: on float64 if `exact`, otherwise on integers."""
     word = np.float64 if exact else np.int64
-    bands, vector = plan.design.bands, (plan.channels, plan.parts)
+    bands, vector = bands or plan.design.bands, (plan.channels, plan.parts)
     slots = plan.design.window.length + 1 if plan.is_sliding else 1
     program = flatten(plan.schedule)
     return Machine(
         states=_states(program, plan.channels),
         start=program.start,
         snapshot=program.snapshot,
+        restarts=plan.is_restarted,
         constants=constants_of(plan),
         tables=plan.tables(exact=exact),
         counters=np.zeros(bands, COUNTERS),
@@ -69,8 +70,9 @@ def _states(program: Program, channels: int) -> NDArray[Any]:
     for state in program.states:
         sweep = state.sweep
         span = (sweep and sweep.span) or (FIRST, Index(offset=1))
-        ends = [(end.value(channels, rank=0), end.per_rank) for end in span]
+        ends = [(end.value(channels, rank=0), end.per_rank, end.per_column) for end in span]
         step, descends = (sweep.step, sweep.descends) if sweep else (0, False)
+        stride = sweep.stride if sweep else 1
         jumps = (state.guard or 0, state.next, state.otherwise)
-        rows.append((step, *jumps, state.on_spare, state.passes, descends, *ends))
+        rows.append((step, *jumps, state.on_spare, state.passes, descends, stride, *ends))
     return np.array(rows, STATE)

@@ -16,14 +16,14 @@ STATE = np.dtype(
         (name, np.int64)
         for name in ("step", "guard", "next", "otherwise", "on_spare", "passes", "descends")
     ]
-    # Each end of the span is a constant and a multiple of the rank.
-    + [("start", np.int64, 2), ("stop", np.int64, 2)]
+    # Each end of the span is a constant, and multiples of the rank and of the column.
+    + [("stride", np.int64), ("start", np.int64, 3), ("stop", np.int64, 3)]
 )
 """One `rotarray.blocks.tracker.program.State`; a step or a guard of 0 is none."""
 
 COUNTERS = np.dtype(
     [(name, np.int64) for name in ("seen", "active", "weak", "dither", "noise_column", "i", "j")]
-    + [("rank", np.int64, 2)]
+    + [("overflow", np.int64), ("rank", np.int64, 2)]
 )
 """What a band remembers besides its matrices; i and j are the next columns to orthogonalise."""
 
@@ -37,6 +37,8 @@ class Machine(NamedTuple):
     states: Array
     start: int
     snapshot: int
+    restarts: bool
+    """Whether the snapshots are the columns of one factor after another."""
     constants: Array
     tables: Array
     counters: Array
@@ -50,7 +52,7 @@ class Machine(NamedTuple):
 
 
 def _run(
-    machine: Machine, band: int, samples: Array, threshold: Any, save: Array, results: Array
+    machine: Machine, band: int, samples: Array, thresholds: Array, save: Array, results: Array
 ) -> None:
     """Track `samples`, the first of which belongs to `band`, and fill `results`."""
     ranks, overflows, outputs, saved_matrices = results
@@ -58,8 +60,12 @@ def _run(
     for t in range(len(samples)):
         counters, window = machine.counters[band], machine.window[band]
         _copy(window[counters.seen % len(window)], samples[t])
-        overflows[t] = _track(machine, band, threshold)
+        carried = machine.restarts and counters.seen > 0 and counters.overflow
+        counters.overflow = _track(machine, band, thresholds[t]) or carried
+        overflows[t] = counters.overflow
         counters.seen += 1
+        if machine.restarts and counters.seen == len(machine.vector):
+            counters.seen = 0
         ranks[t] = counters.rank[counters.active]
         if len(outputs):
             _copy(outputs[t], machine.vector)
@@ -128,9 +134,10 @@ def _sweep(machine: Machine, band: int, side: int, state: Any, threshold: Any) -
     basis, factor = machine.matrices[band, side, BASIS], machine.matrices[band, side, FACTOR]
     window, tables, weights = machine.window[band], machine.tables, machine.weights
     channels, rank, step = len(vector), counters.rank[side], state.step
-    start, stop = state.start[0] + state.start[1] * rank, state.stop[0] + state.stop[1] * rank
+    start = state.start[0] + state.start[1] * rank + state.start[2] * counters.seen
+    stop = state.stop[0] + state.stop[1] * rank + state.stop[2] * counters.seen
     clipped = False
-    for count in range(stop - start):
+    for count in range(0, stop - start, state.stride):
         k = stop - 1 - count if state.descends else start + count
         if step == Step.CHASE:
             clipped |= steps.chase(basis, factor, vector, k, constants)
