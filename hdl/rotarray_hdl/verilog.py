@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Mapping
 from enum import Enum
 
+from rotarray_hdl.constants import Constant
+
 
 def bits_for(values: int) -> int:
     """Bits that tell `values` things apart; 0 for one."""
@@ -126,6 +128,18 @@ class Codes:
         """Whether `signal` is one of those `names` that the design uses."""
         tests = [f"{signal} == {self._prefix}_{name}" for name in names if name in self]
         return " || ".join(tests) or "1'b0"
+
+    def constants(self) -> dict[str, Constant]:
+        return {
+            self.name(member): Constant(number, member.value, self.bits)
+            for number, member in enumerate(self._members)
+        }
+
+    def mask(self, members: Iterable[Enum], meaning: str) -> Constant:
+        """A set of codes as a word that Verilog indexes by the code."""
+        bits, wanted = 1 << self.bits, set(members)
+        terms = [f"{bits}'b1 << {self.name(each)}" for each in self._members if each in wanted]
+        return Constant(" | ".join(terms) or 0, meaning, bits)
 
     def declarations(self, mentioned: set[str]) -> list[str]:
         return [

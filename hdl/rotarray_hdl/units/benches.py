@@ -13,11 +13,22 @@ def unit_bench_files(plan: Plan, count: int = 300) -> dict[str, str]:
 
     name, latency = plan.design.name, latencies(plan)
     widths = {"A_BITS": word_bits(plan), "B_BITS": plan.basis.bits}
+    # The rotator's latencies count from its own input registers.
+    turned = dict.fromkeys(("first_out", "second_out", "clipped"), latency.rotator + 1)
+    norm = dict.fromkeys(("norm", "norm_clipped", "is_weak"), latency.maker)
     units = {
-        "maker": (latency.maker, {}, vectors.maker_vectors(plan, count)),
-        "rotator": (latency.rotator, {}, vectors.rotator_vectors(plan, count)),
+        "rotation_generator": (
+            {"rotation": latency.maker - 1, **norm},
+            {},
+            vectors.generator_vectors(plan, count),
+        ),
+        "rotator": (
+            {**turned, "products": latency.multiplier + 1},
+            {},
+            vectors.rotator_vectors(plan, count),
+        ),
         "multiplier": (
-            latency.multiplier,
+            {"product": latency.multiplier},
             widths,
             vectors.multiplier_vectors(widths["A_BITS"], widths["B_BITS"], count),
         ),
@@ -27,7 +38,7 @@ def unit_bench_files(plan: Plan, count: int = 300) -> dict[str, str]:
         "tb/test_fifo.py": render(__package__, "test_fifo.py.j2", name=name),
     }
     for unit, (clocks, parameters, rows) in units.items():
-        context = {"name": name, "unit": unit, "latency": clocks, "parameters": parameters}
+        context = {"name": name, "unit": unit, "latencies": clocks, "parameters": parameters}
         files[f"tb/test_{unit}.py"] = render(__package__, "test_unit.py.j2", **context)
         files[f"tb/{unit}_vectors.txt"] = vector_table(rows)
     return files

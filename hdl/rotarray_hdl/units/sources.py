@@ -1,98 +1,91 @@
 """Rendering the units' Verilog, one module a file."""
 
 from itertools import pairwise
+from typing import NamedTuple
 
 from rotarray.blocks.tracker.plan import Plan
 from rotarray.fixed.rotators import Cordic, Multiplier
-from rotarray_codegen.templates import render
+from rotarray_hdl.constants import Constants, render_module
 from rotarray_hdl.units import timing
+from rotarray_hdl.units.constants import (
+    cordic_constants,
+    inverse_root_constants,
+    multiplier_constants,
+)
+from rotarray_hdl.verilog import joined, sized
 
-RESIDUAL_ZEROS = 12
-"""Leading fraction bits of Newton's residual that only repeat its sign; it is below 2⁻¹⁴."""
+_SHARED_MODULES = ("generator_store", "rotator_clip", "pipe")
+_MULTIPLIER_MODULES = ("generator_power", "generator_normalise", "multiplier")
+_CORDIC_TEMPLATES = {
+    "rotation_generator": "cordic_generator",
+    "generator_balance": "cordic_balance",
+    "generator_angle": "cordic_find",
+    "generator_scale": "cordic_scale",
+    "rotator": "cordic_rotator",
+    "rotator_scale": "cordic_gain",
+    "multiplier": "cordic_multiplier",
+    **{module: module for module in ("cordic_add", "cordic_turn", "leading_zeros")},
+}
+
+
+class _Segment(NamedTuple):
+    index: str
+    words: str
+    value: str
 
 
 def unit_files(plan: Plan) -> dict[str, str]:
-    """The maker, rotator, multiplier and FIFO, and the modules they are built of."""
+    """The rotation generator, rotator, multiplier and FIFO, and the modules they are built of."""
     name, unit = plan.design.name, plan.rotator
-    context: dict[str, object] = {
-        "plan": plan,
-        "unit": unit,
-        "parts": plan.parts,
-        "F": plan.factor.bits,
-        "B": plan.basis.bits,
-        "C": plan.coefficient.bits,
-        "W": timing.word_bits(plan),
-        "latency": timing.latencies(plan),
-        "rotation_bits": timing.rotation_bits(plan),
-    }
     files = fifo_files(name)
-    for module in ("maker_store", "rotator_clip"):
-        files |= _module(name, module, module, context)
+    templates = {module: module for module in _SHARED_MODULES}
     if isinstance(unit, Cordic):
-        return files | _cordic_files(name, unit, context)
-    return files | _multiplier_files(plan, unit, context)
+        constants = cordic_constants(plan, unit)
+        templates |= _CORDIC_TEMPLATES
+    else:
+        constants = multiplier_constants(plan, unit)
+        files |= inverse_root_files(name, unit)
+        templates |= {module: module for module in _MULTIPLIER_MODULES}
+        templates["rotation_generator"] = "multiplier_generator"
+        templates["rotator"] = "complex_rotator" if plan.parts == 2 else "real_rotator"
+    context = {"plan": plan, "latency": timing.latencies(plan), "rings": isinstance(unit, Cordic)}
+    for module, template in templates.items():
+        files[f"rtl/{name}_{module}.v"] = _render(name, template, constants, **context)
+    return files
 
 
 def fifo_files(name: str) -> dict[str, str]:
-    return _module(name, "fifo", "fifo", {})
+    return {f"rtl/{name}_fifo.v": _render(name, "fifo", {})}
 
 
 def inverse_root_files(name: str, unit: Multiplier) -> dict[str, str]:
     """NAME_inverse_root (clk, mantissa → inverse), and the module it may need."""
-    context = {
-        "unit": unit,
-        "latency": timing.inverse_root_latency(unit),
-        "drop_bits": max(left - right for left, right in pairwise(unit.table)).bit_length(),
-        "residual_bits": unit.inverse_fraction - RESIDUAL_ZEROS,
-    }
-    files = _module(name, "inverse_root", "inverse_root", context)
-    return files | _module(name, "pipe", "pipe", {}) if unit.has_newton_step else files
-
-
-def _multiplier_files(plan: Plan, unit: Multiplier, shared: dict[str, object]) -> dict[str, str]:
-    name = plan.design.name
-    context = shared | {
-        "exponent_bits": max(3, (plan.factor.bits - 1).bit_length()),
-        "root_latency": timing.inverse_root_latency(unit),
-    }
-    files = inverse_root_files(name, unit)
-    for module in ("pipe", "maker", "maker_power", "maker_normalise", "rotator", "multiplier"):
-        files |= _module(name, module, module, context)
+    constants = inverse_root_constants(unit)
+    text = _render(
+        name,
+        "inverse_root",
+        constants,
+        latency=timing.inverse_root_latency(unit),
+        has_newton_step=unit.has_newton_step,
+        segments=_segments(unit, int(constants["DROP_BITS"].value)),
+    )
+    files = {f"rtl/{name}_inverse_root.v": text}
+    if unit.has_newton_step:
+        files[f"rtl/{name}_pipe.v"] = _render(name, "pipe", {}, rings=False)
     return files
 
 
-def _cordic_files(name: str, unit: Cordic, shared: dict[str, object]) -> dict[str, str]:
-    steps, factors = timing.angle_steps(unit), timing.norm_factors(unit)
-    # A norm is shifted back by its words' exponent and by half of the difference's.
-    longest_shift = unit.factor.bits + unit.pivot_bits // 2 + 4
-    context = shared | {
-        "per_clock": timing.ADDS_PER_CLOCK,
-        "clocks": timing.clocks,
-        "exponent_bits": max(longest_shift, unit.pivot_bits + 4).bit_length(),
-        "phase_clocks": timing.phase_clocks(unit),
-        "angle_clocks": timing.clocks(len(steps)),
-        "scale_clocks": timing.clocks(len(factors)),
-    }
-    modules: dict[str, tuple[str, dict[str, object]]] = {
-        "pipe": ("pipe", {"rings": True}),
-        "maker": ("cordic_maker", {}),
-        "maker_balance": ("cordic_balance", {}),
-        "maker_angle": ("cordic_find", {"steps": steps, "both": True}),
-        "maker_scale": ("cordic_scale", {"factors": factors}),
-        "rotator": ("cordic_rotator", {}),
-        "rotator_scale": ("cordic_gain", {}),
-        "multiplier": ("cordic_multiplier", {}),
-    }
-    for module in ("cordic_add", "cordic_turn", "leading_zeros"):
-        modules[module] = (module, {})
-    if unit.is_complex:
-        modules["maker_phase"] = ("cordic_find", {"steps": range(unit.stages), "both": False})
-    files: dict[str, str] = {}
-    for module, (template, extra) in modules.items():
-        files |= _module(name, module, template, context | extra)
-    return files
+def _segments(unit: Multiplier, drop_bits: int) -> list[_Segment]:
+    count = 1 << unit.index_bits
+    return [
+        _Segment(
+            sized(index, unit.index_bits),
+            joined(sized(left, unit.seed_fraction + 1), sized(left - right, drop_bits)),
+            f"{left / 2**unit.seed_fraction:.6f} at {index / count:.6f}",
+        )
+        for index, (left, right) in enumerate(pairwise(unit.table), start=count // 4)
+    ]
 
 
-def _module(name: str, module: str, template: str, context: dict[str, object]) -> dict[str, str]:
-    text = render("rotarray_hdl.units", f"{template}.v.j2", name=name, module=module, **context)
-    return {f"rtl/{name}_{module}.v": text}
+def _render(name: str, template: str, constants: Constants, **context: object) -> str:
+    return render_module(__package__, f"{template}.v.j2", constants, name=name, **context)

@@ -17,12 +17,14 @@ class Latencies(NamedTuple):
     """Clock edges from a unit's inputs to its outputs."""
 
     maker: int
+    """To the rotation generator's norm. Its rotation comes a clock sooner."""
     rotator: int
+    """From the registers that take its inputs."""
     multiplier: int
 
 
 class AngleStep(NamedTuple):
-    """A stage of the CORDIC maker, and the kinds of rotation that use it."""
+    """A stage of the CORDIC rotation generator, and the kinds of rotation that use it."""
 
     shift: int
     circular: bool
@@ -44,7 +46,7 @@ def inverse_root_latency(unit: Multiplier) -> int:
 
 
 def rotation_bits(plan: Plan) -> int:
-    """The width of a rotation, as the maker gives it and the rotator takes it."""
+    """The width of a rotation, as its generator gives it and the rotator takes it."""
     if isinstance(plan.rotator, Cordic):
         return (2 * plan.parts - 1) * plan.rotator.stages
     return 2 * plan.parts * plan.coefficient.bits

@@ -17,7 +17,7 @@ Vector = dict[str, int | None]
 """A value for each port. None is an unknown input, or an output that may hold anything."""
 
 
-def maker_vectors(plan: Plan, count: int) -> Iterator[Vector]:
+def generator_vectors(plan: Plan, count: int) -> Iterator[Vector]:
     bits, parts, constants = plan.factor.bits, plan.parts, constants_of(plan)
     pairs = _pairs(random.Random(1), bits, parts, count)
     for pair, hyperbolic in itertools.product(pairs, (False, True)):
@@ -44,15 +44,19 @@ def rotator_vectors(plan: Plan, count: int) -> Iterator[Vector]:
         given = _numbers(_words(source, bits if bypass else word.bits, 2 * plan.parts))
         pair = given.copy()
         clipped = not bypass and _rotate(pair, rotation, is_basis, word.max_code, constants)
+        multiplicand = _words(source, plan.basis.bits, plan.parts)
+        products = [a * int(b) for a in multiplicand for b in given[1]]
         yield {
             "rotation": None if bypass else _pack_rotation(plan, rotation),
             "is_basis": is_basis,
             "bypass": bypass,
             "first": _pack(given[0], bits),
             "second": _pack(given[1], bits),
+            "multiplicand": _pack(multiplicand, plan.basis.bits) if bypass else None,
             "first_out": _pack(pair[0], bits),
             "second_out": _pack(pair[1], bits),
             "clipped": clipped,
+            "products": _pack(products, bits + plan.basis.bits) if bypass else None,
         }
 
 

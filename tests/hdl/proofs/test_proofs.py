@@ -19,15 +19,18 @@ from support.tracker_designs import make_design
 pytestmark = pytest.mark.slow
 
 DESIGN = {"channels": 3, "complex": False, "bands": 2, "window.length": 2, "fixed.input_bits": 8}
-PARTS = {"outlet": ["fifo"], "inbox": ["ram", "rotator_clip"]}
+PARTS = {"output_buffer": ["fifo"], "input_buffer": ["ram", "resize", "rotator_clip"]}
 
 FAULTS = {
     "fifo loses": ("s_axis_tready <= !full_next", "s_axis_tready <= !full_reg"),
     "fifo repeats": ("m_axis_tvalid && !m_axis_tready;", "m_axis_tvalid;"),
     "fifo changes": ("if (pop) m_axis_tdata", "m_axis_tdata"),
-    "outlet overbooks": ("MOST_BOOKED = DEPTH - 2", "MOST_BOOKED = DEPTH - 1"),
-    "inbox overruns": ("s_axis_tready <= waiting_next", "s_axis_tready <= waiting_reg"),
-    "inbox changes": ("if (accepts) memory[write_address_reg]", "if (accepts) memory[channel_reg]"),
+    "output_buffer overbooks": ("MOST_BOOKED = DEPTH - 2", "MOST_BOOKED = DEPTH - 1"),
+    "input_buffer overruns": ("s_axis_tready <= waiting_next", "s_axis_tready <= waiting_reg"),
+    "input_buffer changes": (
+        "if (accepts) memory[write_address_reg]",
+        "if (accepts) memory[channel_reg]",
+    ),
     "axil_port loses": (" && !s_axil_bvalid;", ";"),
     "axil_port changes": ("if (is_reading_reg) begin", "begin"),
 }
@@ -67,7 +70,8 @@ def prove(folder, module, *, size=None, fault=None):
 
 
 @pytest.mark.parametrize(
-    ("module", "size"), [("fifo", 2), ("outlet", 5), ("inbox", None), ("axil_port", None)]
+    ("module", "size"),
+    [("fifo", 2), ("output_buffer", 5), ("input_buffer", None), ("axil_port", None)],
 )
 def test_no_beat_is_lost_repeated_or_changed(tmp_path, module, size):
     assert prove(tmp_path, module, size=size) == "PASS"

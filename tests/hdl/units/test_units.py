@@ -7,7 +7,7 @@ from rotarray.fixed.formats import Format
 from rotarray.fixed.rotators import LONGEST_SEED, Multiplier
 from rotarray_hdl.simulators import lint, run_bench_files
 from rotarray_hdl.units import latencies, unit_bench_files, unit_files
-from rotarray_hdl.units.sources import RESIDUAL_ZEROS
+from rotarray_hdl.units.constants import RESIDUAL_ZEROS
 from support.tracker_designs import make_design
 
 
@@ -30,7 +30,7 @@ def check(plan, units, count):
     ids=str,
 )
 def test_units_match_the_model(arithmetic):
-    check(make_plan(*arithmetic), ["maker", "rotator", "multiplier"], 150)
+    check(make_plan(*arithmetic), ["rotation_generator", "rotator", "multiplier"], 150)
 
 
 @pytest.mark.slow
@@ -46,7 +46,7 @@ def test_units_match_the_model(arithmetic):
     ids=str,
 )
 def test_units_match_the_model_at_odd_widths(arithmetic):
-    check(make_plan(*arithmetic), ["maker", "rotator"], 100)
+    check(make_plan(*arithmetic), ["rotation_generator", "rotator"], 100)
 
 
 def test_the_fifo_passes_its_bench():
@@ -56,7 +56,9 @@ def test_the_fifo_passes_its_bench():
 def test_a_bench_finds_one_wrong_rounding():
     plan = make_plan("multiplier", False, 18, 18, 18)
     files = unit_files(plan) | unit_bench_files(plan, 100)
-    files["rtl/tracker_rotator.v"] = files["rtl/tracker_rotator.v"].replace(" + HALF,", ",")
+    files["rtl/tracker_rotator.v"] = files["rtl/tracker_rotator.v"].replace(
+        "- su + ROUNDING", "- su"
+    )
     with pytest.raises(CheckError, match=r"second_out is .* of rotator_vectors\.txt"):
         run_bench_files(files, "icarus", only="rotator")
 

@@ -47,8 +47,8 @@ class _Script:
     def turn(self, opcode: Opcode, index: int, word: int | None, pair: Vector) -> None:
         write = self.layout.pipeline.cell_write
         self.issue(opcode, index, word, bypass=pair["bypass"])
-        self.put(2, "rotation_in", pair["rotation"])
-        self.put(3, "rotation_out", pair["rotation"])
+        self.put(1, "rotation_in", pair["rotation"])
+        self.put(2, "rotation_out", pair["rotation"])
         self.put(write, "clipped_in", 0)
         self.put(write + 1, "clipped_out", pair["clipped"])
 

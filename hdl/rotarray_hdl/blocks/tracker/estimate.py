@@ -9,7 +9,7 @@ from typing import NamedTuple
 from rotarray.blocks.tracker.plan import Plan
 from rotarray.fixed.rotators import Cordic, Multiplier
 from rotarray_hdl.blocks.tracker.pipeline import Pipeline
-from rotarray_hdl.units.sources import RESIDUAL_ZEROS
+from rotarray_hdl.units.constants import RESIDUAL_ZEROS
 from rotarray_hdl.units.timing import DSP_BITS, word_bits
 
 

@@ -12,7 +12,7 @@ from rotarray_hdl.blocks.tracker.operations import Use
 from rotarray_hdl.units import Latencies, latencies
 
 PIVOT_CLOCKS = 2
-"""From the issue to the maker's inputs, and from a cell's input to its rotator's."""
+"""From the issue to the maker's inputs, and from a cell's input to its rotator's registers."""
 
 SAMPLE_CLOCKS = 4
 """From the issue to the sample that the delay line gives for it."""

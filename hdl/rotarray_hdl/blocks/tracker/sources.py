@@ -8,15 +8,13 @@ from rotarray_codegen.templates import render
 from rotarray_hdl import verilog
 from rotarray_hdl.beats import lane_bits
 from rotarray_hdl.blocks.tracker import listing, ports, timing
+from rotarray_hdl.blocks.tracker.datapath import datapath_files
 from rotarray_hdl.blocks.tracker.layout import Layout
 from rotarray_hdl.blocks.tracker.pipeline import PIVOT_CLOCKS, SAMPLE_CLOCKS
 from rotarray_hdl.blocks.tracker.tables import table_entries
 from rotarray_hdl.units import unit_files
 
-_MODULES = (
-    *("inbox", "sequencer", "program", "head", "pivots", "array", "cell", "mac", "tail"),
-    *("outlet", "store", "ram", "opcode_pipe"),
-)
+_MODULES = ("sequencer", "program", "head", "pivots")
 _CODES = "@codes@"
 
 
@@ -27,14 +25,13 @@ def tracker_files(plan: Plan) -> dict[str, str]:
     modules = [
         *_MODULES,
         *["bands"] * (plan.design.bands > 1),
-        *["table"] * bool(context["tables"]),
     ]
-    paths = {"top": f"rtl/{name}.v"} | {module: f"rtl/{name}_{module}.v" for module in modules}
+    paths = {module: f"rtl/{name}_{module}.v" for module in modules}
     files = {
         path: _declare_codes(render(__package__, f"{module}.v.j2", **context), layout)
         for module, path in paths.items()
     }
-    return files | unit_files(plan)
+    return datapath_files(layout, context) | files | unit_files(plan)
 
 
 def tracker_section(plan: Plan) -> str:

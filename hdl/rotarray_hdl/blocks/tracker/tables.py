@@ -5,15 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from rotarray_hdl.blocks.tracker.layout import Layout
-from rotarray_hdl.verilog import joined
+from rotarray_hdl.verilog import joined, sized
 
 _OPCODES = ("COLOUR", "NOISE", "WHITEN")
 """In the order of `Plan.tables`."""
 
 
 class Entry(NamedTuple):
-    position: int
-    column: int
+    address: str
+    """{position, column}"""
     literal: str
     value: str
 
@@ -38,7 +38,8 @@ def table_entries(layout: Layout) -> dict[str, Table]:
             value = complex(*words) if plan.parts == 2 else words[0]
             # R is stored by diagonals; x by rows.
             position = row - column if opcode == "COLOUR" else row
-            entries.append(Entry(position, column, literal, f"{value * plan.basis.lsb:.6g}"))
+            address = joined(sized(position, layout.count_bits), sized(column, layout.index_bits))
+            entries.append(Entry(address, literal, f"{value * plan.basis.lsb:.6g}"))
         is_uniform = opcode == "NOISE" and not plan.is_coloured and bool(entries)
         tables[opcode] = Table(entries, is_uniform)
     return tables

@@ -105,7 +105,7 @@ def test_the_top_and_cell_benches_pass(case):
     ("bench", "path", "right", "wrong"),
     [
         ("cell", "rtl/tracker_cell.v", "? second_turned_reg : turned", "? turned : turned"),
-        ("top", "rtl/tracker_inbox.v", "newest_reg + AHEAD", "newest_reg"),
+        ("top", "rtl/tracker_input_buffer.v", "newest_reg + AHEAD", "newest_reg"),
         ("top", "tb/test_top.py", "< rank, 1, -1)", "< rank, 1, -1) * np.random.rand()"),
     ],
 )

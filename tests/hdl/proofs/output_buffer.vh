@@ -1,4 +1,4 @@
-// An outlet drops no beat, whatever the sink does, if the array keeps its side: the sequencer books
+// An output buffer drops no beat, whatever the sink does, if the array keeps its side: the sequencer books
 // only a clock after it saw room, and each push was booked at some earlier time.
 reg f_started = 1'b0, f_saw_room;
 reg [7:0] f_in_flight;
