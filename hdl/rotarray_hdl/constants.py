@@ -1,7 +1,7 @@
 """Named constants, computed in Python and declared by each module that mentions them.
 
 Verilog-2005 has no packages. A template is therefore plain Verilog that uses the names, and has
-`{{ parameters }}` in its header for those that its ports need, and `{{ localparams }}` for the rest.
+`{{ parameters }}` in its header for those that its ports need, and `{{ localparams }}` for others.
 """
 
 import re

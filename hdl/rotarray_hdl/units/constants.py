@@ -83,7 +83,7 @@ def cordic_constants(plan: Plan, unit: Cordic) -> dict[str, Constant]:
 
 
 def rounding(plan: Plan, bits: int, dropped_bits: int) -> Constant:
-    """What a sum of `bits` starts from, so that dropping its last bits rounds as the design does."""
+    """What a sum starts from, so that dropping its last bits rounds by the design's rule."""
     if not plan.rounds:
         return Constant(0, "the design truncates", bits)
     return Constant(f"{bits}'d1 << {dropped_bits - 1}", "half of the result's last bit", bits)

@@ -91,7 +91,7 @@ def _cells(layout: Layout) -> dict[str, Constant]:
         "ROUNDING": rounding(plan, layout.sum_bits, plan.basis.fraction),
         "REFILL_BIT": Constant(plan.refill_code.bit_length() - 1, "the only one that is set"),
     }
-    if not plan.is_sliding:
+    if plan.forgets:
         decay = Constant(
             plan.decay_code, f"1 - beta = {plan.decay:.6g}", plan.parts * plan.basis.bits
         )
