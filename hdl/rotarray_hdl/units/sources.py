@@ -29,7 +29,7 @@ _CORDIC_TEMPLATES = {
 
 
 class _Segment(NamedTuple):
-    index: str
+    label: str
     words: str
     value: str
 
