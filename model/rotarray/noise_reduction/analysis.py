@@ -37,6 +37,8 @@ def filter_bank(block: ArrayLike, noise: NoiseSource, **options: Any) -> FilterB
     signal = _vector(block)
     if noise is None:
         raise InputError("one block has no quiet frames. Give a noise sample or level.")
+    if options.get("floor") or options.get("track"):
+        raise InputError("floor and track are no part of one block's filters. Leave them out.")
     options.update(block=len(signal), bands=1)
     chosen = DenoiseOptions(**options)
     known = Reduction(as_recording(signal), noise, chosen).noise_in(signal, 0, 0)

@@ -107,7 +107,7 @@ def taper(length: int) -> Array:
 
 def _quiet_spectrum(signal: Array) -> Array:
     frames = hankel(signal, FRAME)[:: FRAME // 2]
-    frames = frames[_unedited(np.count_nonzero(frames, axis=1) > 0)]
+    frames = frames[unedited(np.count_nonzero(frames, axis=1) > 0)]
     if len(frames) == 0:
         return np.zeros(FRAME // 2 + 1)
     power = np.abs(np.fft.rfft(frames * taper(FRAME))) ** 2
@@ -116,7 +116,7 @@ def _quiet_spectrum(signal: Array) -> Array:
     return quiet
 
 
-def _unedited(sounds: Array) -> Array:
+def unedited(sounds: Array) -> Array:
     """Which frames tell of the noise, given which are not digital silence.
 
     Silence at either end, or one gap, is an edit. Silence that recurs is a clean signal's pauses.

@@ -23,6 +23,7 @@ MAX_ORDER = 512
 MAX_BLOCK = 16_384
 MAX_BANDS = 32
 BAND_RATE = 8000
+USUAL_FLOOR = 0.03
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +33,8 @@ class DenoiseOptions:
     Parameters
     ----------
     method
-        White noise: svd, ulv, urv, vsv. Coloured: auto, prewhiten, gsvd, ullv. Tones: gsvd, ulliv.
+        auto suits speech in any noise. The others are the survey's. White noise: svd, ulv, urv,
+        vsv. Coloured: prewhiten, gsvd, ullv. Tones: gsvd, ulliv.
     gain
         Least squares, modified least squares, minimum variance, or time-domain constrained.
     suppression
@@ -53,6 +55,10 @@ class DenoiseOptions:
         Average every row's estimate along the anti-diagonals, or cross-fade single rows.
     bands
         Equal bands that are treated apart; by default one for each 8 kHz of sample rate.
+    floor
+        The share of the input that is kept, which masks musical noise: 0.03 for auto, else 0.
+    track
+        Whether to follow the noise as it changes. Only auto does so unasked.
     """
 
     method: Method = "auto"
@@ -66,6 +72,8 @@ class DenoiseOptions:
     window: WindowKind = "block"
     extraction: Extraction = "average"
     bands: int | None = None
+    floor: float | None = None
+    track: bool | None = None
 
     def __post_init__(self) -> None:
         choices = {"method": Method, "gain": Gain, "window": WindowKind, "extraction": Extraction}
@@ -77,6 +85,15 @@ class DenoiseOptions:
             value = getattr(self, name)
             if not isinstance(value, int | float) or not lowest <= value <= 1000:
                 raise InputError(f"--{name} is {value!r}. Give a number from {lowest} to 1000.")
+        if not isinstance(self.floor, int | float | None) or not 0 <= (self.floor or 0) < 1:
+            raise InputError(f"--floor is {self.floor!r}. Give a number from 0 to below 1.")
+        if self.track not in (None, True, False):
+            raise InputError(f"track is {self.track!r}. Give True or False.")
+        if self.track and self.window != "block":
+            raise InputError(
+                f"--window {self.window} keeps the noise that it starts with. "
+                "Leave out --track or --window."
+            )
         _check_count("order", self.columns, 2, MAX_ORDER)
         _check_count("block", self.length, 2 * self.columns - 1, MAX_BLOCK)
         for name, lowest, highest in (
@@ -96,6 +113,11 @@ class DenoiseOptions:
                 "the mls gain is defined for singular values only. "
                 "Choose another gain, or --method svd, prewhiten or gsvd on blocks."
             )
+
+    @property
+    def leaves_filters_open(self) -> bool:
+        """Whether nothing is said of the Hankel matrix, so that `auto` may choose its own."""
+        return self.window == "block" and {self.rank, self.order, self.block, self.hop} == {None}
 
     @property
     def columns(self) -> int:

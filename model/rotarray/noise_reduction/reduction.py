@@ -12,8 +12,15 @@ from threadpoolctl import ThreadpoolController
 
 from rotarray.errors import InputError, RotarrayWarning
 from rotarray.noise_reduction.filters import hankel
+from rotarray.noise_reduction.following import FRAME, NoiseTrack, followed_noise, power_of
+from rotarray.noise_reduction.guided import guided, sparing_faint_rumble
 from rotarray.noise_reduction.noise import FEWEST_SAMPLES, Noise, is_narrowband, quietest_frames
-from rotarray.noise_reduction.options import NARROWBAND_ORDER, WHITE_NOISE_METHODS, DenoiseOptions
+from rotarray.noise_reduction.options import (
+    NARROWBAND_ORDER,
+    USUAL_FLOOR,
+    WHITE_NOISE_METHODS,
+    DenoiseOptions,
+)
 from rotarray.noise_reduction.segments import (
     LARGEST_VALUE,
     joined,
@@ -21,12 +28,13 @@ from rotarray.noise_reduction.segments import (
     segments,
     split_bands,
 )
+from rotarray.noise_reduction.spectra import smoothed
 from rotarray.noise_reduction.windows import enhance
 from rotarray.recordings import Recording, as_recording
 from rotarray.support.arguments import Array
 
 NoiseSource = ArrayLike | Recording | None
-"""A sample of the noise alone, the RMS level of white noise, or None for the quietest frames."""
+"""A sample of the noise alone, the RMS level of white noise, or None to find it in the signal."""
 
 _REFERENCE_ORDERS = 4
 """The shortest noise sample, in filter lengths."""
@@ -42,8 +50,8 @@ def denoise(
     """Reduce the noise in a vector, or in each column of samples × channels.
 
     The result has the signal's shape and is aligned with it. `noise` is a sample of the noise
-    alone, with one channel or the signal's; or the RMS level of white noise; or None to estimate
-    it from the quietest frames. The other keywords are those of `DenoiseOptions`.
+    alone, with one channel or the signal's; or the RMS level of white noise; or None to find it in
+    the signal. The other keywords are those of `DenoiseOptions`.
     """
     chosen = DenoiseOptions(**options)
     if np.size(signal) == 0:
@@ -64,6 +72,14 @@ class Reduction:
         if noise is not None and self._wants_long_filters(noise):
             self.options = replace(options, order=NARROWBAND_ORDER)
             self._known = self._covariances(noise)
+        self.is_guided = options.method == "auto" and self.options.leaves_filters_open
+        self._tracks = self.is_guided and not isinstance(noise, Real)
+        if options.track is not None:
+            self._tracks, self._follows_level = options.track, False
+        usual_floor = USUAL_FLOOR if self.is_guided else 0.0
+        self._floor = usual_floor if options.floor is None else options.floor
+        self._needs_spectra = self.is_guided or self._tracks
+        self._spectra = self._mean_spectra(noise) if self._needs_spectra else None
         if noise is None and recording.samples < FEWEST_SAMPLES * self.bands:
             warnings.warn(
                 f"{recording.name} is too short to find its noise in, so it is left as it is. "
@@ -97,8 +113,7 @@ class Reduction:
         if isinstance(noise, Real) or self._known is None:
             return False
         return (
-            (options.order, options.block, options.rank, options.window)
-            == (None, None, None, "block")
+            replace(options, hop=None).leaves_filters_open
             and options.method not in WHITE_NOISE_METHODS
             and as_recording(noise).samples >= _REFERENCE_ORDERS * NARROWBAND_ORDER * self.bands
             and is_narrowband(self._known)
@@ -106,10 +121,47 @@ class Reduction:
 
     def _channel(self, channel: int, signal: Array) -> Array:
         rows = [
-            enhance(row, self.noise_in(row, channel, band), self.options)
+            self._band(row, channel, band)
             for band, row in enumerate(split_bands(np.ascontiguousarray(signal), self.bands))
         ]
-        return merge_bands(np.array(rows), len(signal))
+        estimate = merge_bands(np.array(rows), len(signal))
+        floored: Array = estimate + self._floor * (signal - estimate)
+        return floored
+
+    def _band(self, signal: Array, channel: int, band: int) -> Array:
+        is_long = len(signal) >= FEWEST_SAMPLES
+        if not (self._needs_spectra and is_long):
+            return enhance(signal, self.noise_in(signal, channel, band), self.options)
+        noise = self._track_in(signal, channel, band)
+        if not self.is_guided:
+            return enhance(signal, noise, self.options)
+        estimate = guided(signal, noise, self.options)
+        is_unasked = self._known is None and self.options.floor is None
+        return sparing_faint_rumble(signal, estimate) if is_unasked and band == 0 else estimate
+
+    def _track_in(self, signal: Array, channel: int, band: int) -> NoiseTrack:
+        """`noise_in` as a spectrum, from moment to moment."""
+        if self._spectra is None:
+            found = followed_noise(signal)
+            return found if self._tracks else found.held()
+        given = NoiseTrack(self._spectra[channel % len(self._spectra), band, np.newaxis])
+        return followed_noise(signal).near(given) if self._tracks and given.level > 0 else given
+
+    def _mean_spectra(self, noise: NoiseSource) -> Array | None:
+        """Indexed like `_covariances`, which has checked the noise."""
+        if noise is None:
+            return None
+        shape = (self.bands, FRAME // 2 + 1)
+        if isinstance(noise, Real):
+            return np.full((1, *shape), float(noise) ** 2)
+        reference = as_recording(noise)
+        sums, frames = np.zeros((reference.channels, *shape)), 0
+        for segment in segments(reference, self.bands):
+            for channel, signal in enumerate(segment.T):
+                power = np.array([power_of(row) for row in split_bands(signal, self.bands)])
+                sums[channel] += smoothed(power.sum(axis=1), 1, 3)
+            frames += power.shape[1]
+        return sums / frames
 
     def _covariances(self, noise: ArrayLike | Recording) -> Array:
         """Indexed [channel, band], with one channel if all share it."""

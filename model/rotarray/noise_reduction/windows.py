@@ -1,7 +1,7 @@
 """One band of one channel: filters from blocks or from updating (section 8), cross-faded."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import pairwise
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from rotarray.linalg.updating.trackers import TrackerOptions, ULLVTracker, ULVTracker, URVTracker
 from rotarray.noise_reduction.filters import FilterBank, antidiagonal_sums, hankel
+from rotarray.noise_reduction.following import NoiseTrack
 from rotarray.noise_reduction.methods import filters_for, rank_rule, ullv_filters, utv_filters
 from rotarray.noise_reduction.noise import Noise, taper
 from rotarray.noise_reduction.options import DenoiseOptions
@@ -21,21 +22,49 @@ NEGLIGIBLE = 1e-12
 """Noise this far below the signal's peak is left alone."""
 
 
-def enhance(signal: Array, noise: Noise, options: DenoiseOptions) -> Array:
-    """The estimate of the clean signal, sample for sample."""
-    if len(signal) < 3 or noise.level <= NEGLIGIBLE * np.abs(signal).max():
+def enhance(signal: Array, noise: Noise | NoiseTrack, options: DenoiseOptions) -> Array:
+    """The estimate of the clean signal, sample for sample. Only blocks can follow the noise."""
+    if len(signal) < 3 or is_negligible(noise.level, signal):
         return signal
     if len(signal) < options.length:
         options = _for_one_block(options, len(signal))
-        noise = noise.shortened(options.columns)
-    H = hankel(signal, options.columns)
-    spans, banks = (_blocks if options.window == "block" else _updates)(H, noise, options)
+    order = options.columns
+    H = hankel(signal, order)
+    steady = noise.shortened(order) if isinstance(noise, Noise) else noise.at(0, order)
+    if options.window != "block":
+        return _faded(H, *_updates(H, steady, options), options)
+
+    def filters(span: slice) -> FilterBank:
+        middle = (span.start + span.stop + order) // 2
+        around = noise.at(middle, order) if isinstance(noise, NoiseTrack) else steady
+        return filters_for(H[span] * options.rows**-0.5, around, options)
+
+    return overlapped(signal, filters, options)
+
+
+def is_negligible(noise_level: float, signal: Array) -> bool:
+    return bool(noise_level <= NEGLIGIBLE * np.abs(signal).max())
+
+
+def overlapped(
+    signal: Array, filters: Callable[[slice], FilterBank], options: DenoiseOptions
+) -> Array:
+    """The signal through the filters that each block of its Hankel matrix's rows is given."""
+    H, rows = hankel(signal, options.columns), options.rows
+    firsts = [*range(0, len(H) - rows, options.step), len(H) - rows]
+    spans = [slice(first, first + rows) for first in firsts]
+    return _faded(H, spans, map(filters, spans), options)
+
+
+def _faded(
+    H: Array, spans: list[slice], banks: Iterator[FilterBank], options: DenoiseOptions
+) -> Array:
     # Banks fade into each other row by row, so that one block alone gives the survey's estimate.
     coverage = np.zeros(len(H))
     for span in spans:
         coverage[span] += taper(span.stop - span.start)
     row_weights, column_weights = _extraction_weights(len(H), options)
-    shares, total = row_weights / coverage, np.zeros(len(signal))
+    shares, total = row_weights / coverage, np.zeros(len(H) + options.columns - 1)
     for span, bank in zip(spans, banks, strict=True):
         rows = H[span] * (taper(span.stop - span.start) * shares[span])[:, np.newaxis]
         sums = antidiagonal_sums(bank.apply(rows) * column_weights)
@@ -57,13 +86,6 @@ def _extraction_weights(rows: int, options: DenoiseOptions) -> tuple[Array, Arra
     chosen = np.zeros(rows)
     chosen[:: options.columns // 2] = chosen[-1] = 1
     return chosen, taper(options.columns)
-
-
-def _blocks(H: Array, noise: Noise, options: DenoiseOptions) -> Placed:
-    rows = options.rows
-    firsts = [*range(0, len(H) - rows, options.step), len(H) - rows]
-    spans = [slice(first, first + rows) for first in firsts]
-    return spans, (filters_for(H[span] * rows**-0.5, noise, options) for span in spans)
 
 
 def _updates(H: Array, noise: Noise, options: DenoiseOptions) -> Placed:

@@ -36,7 +36,8 @@ def test_updating_is_as_good_as_blocks(method, window):
 
 def test_single_rows_are_a_little_worse_than_averaging():
     rows, average = (
-        snr(CLEAN, denoise(NOISY, noise=0.02, extraction=e)) for e in ("row", "average")
+        snr(CLEAN, denoise(NOISY, noise=0.02, method="svd", extraction=e))
+        for e in ("row", "average")
     )
     assert average - 1.5 < rows < average
 
@@ -111,7 +112,7 @@ def test_the_level_does_not_matter(scale):
 def test_block_and_segment_edges_do_not_click(monkeypatch):
     monkeypatch.setattr(segments, "SEGMENT", 4000)
     tone = 0.5 * np.sin(0.05 * np.arange(16_000))
-    error = denoise(tone + white(16_000), noise=0.02, safety=2) - tone
+    error = denoise(tone + white(16_000), noise=0.02, safety=2, method="svd") - tone
     assert np.abs(np.diff(error))[40:-40].max() < 0.02 / 10, "a tenth of the noise's RMS value"
 
 
@@ -140,7 +141,7 @@ def test_speech_in_white_noise(recordings, speaker):
     assert svd >= 15.3
     assert min(ulv, urv) >= svd - 0.3
     assert snr(clean, denoise(noisy, method="svd", gain="mv")) >= svd - 1
-    assert snr(clean, denoise(clean)) > 20
+    assert snr(clean, denoise(clean)) > 25
 
 
 @pytest.mark.slow

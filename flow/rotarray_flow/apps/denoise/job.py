@@ -54,7 +54,7 @@ def denoise_file(
     """Write `out`, aligned with the recording and as long, in constant memory.
 
     The noise is a file, a range of the recording in samples or as times like "1.5s", or the RMS
-    level of white noise. With none, it is the design's, or else found in the quietest frames.
+    level of white noise. With none, it is the design's, or else found in the recording.
     """
     options, reading = options or DenoiseOptions(), reading or ReadOptions()
     inputs = [path for path in (recording, noise, design) if isinstance(path, str | os.PathLike)]

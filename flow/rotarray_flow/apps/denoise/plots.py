@@ -58,6 +58,8 @@ def analysis_figure(reduction: Reduction) -> Figure:
     """The method at work on the loudest block of the first segment, channel and band."""
     recording, bands = reduction.recording, reduction.bands
     options = replace(reduction.options, window="block")
+    if reduction.is_guided:  # Its own filters depend on more than one block.
+        options = replace(options, method="prewhiten")
     signal = split_bands(next(segments(recording, bands))[:, 0], bands)[0]
     if len(signal) < options.length:
         raise InputError(f"{recording.name} is shorter than a block. Leave out --analysis.")

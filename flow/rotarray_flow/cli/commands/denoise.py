@@ -41,7 +41,7 @@ def command(
     out
         WAV, FLAC or NPY file for the result, which is aligned with the recording and as long.
     noise
-        Recording of the noise alone. By default it is estimated from the quietest frames.
+        Recording of the noise alone. By default it is found in the recording, and followed.
     noise_range
         Start and stop of a stretch of the recording that is noise alone, such as 0s 0.5s.
     noise_level
