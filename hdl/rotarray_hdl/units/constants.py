@@ -48,7 +48,7 @@ def multiplier_constants(plan: Plan, unit: Multiplier) -> dict[str, Constant]:
     return {
         **format_constants(plan),
         **inverse_root_constants(unit),
-        "EXPONENT_BITS": Constant(max(3, (plan.factor.bits - 1).bit_length())),
+        "EXPONENT_BITS": Constant(exponent_bits(plan.factor.bits)),
         **_result_constants(plan, sum_bits, fraction),
     }
 
@@ -80,6 +80,11 @@ def cordic_constants(plan: Plan, unit: Cordic) -> dict[str, Constant]:
         "HYPERBOLIC_EXPONENTS": _exponents([hyperbolic for _, hyperbolic in factors]),
         **_result_constants(plan, wide_bits, unit.guard_bits),
     }
+
+
+def exponent_bits(word_bits: int) -> int:
+    """For the pairs of bits by which the square of such a word is normalised."""
+    return max(3, (word_bits - 1).bit_length())
 
 
 def rounding(plan: Plan, bits: int, dropped_bits: int) -> Constant:

@@ -55,7 +55,12 @@ def unit_files(plan: Plan) -> dict[str, str]:
 
 
 def fifo_files(name: str) -> dict[str, str]:
-    return {f"rtl/{name}_fifo.v": _render(name, "fifo", {})}
+    return unit_file(name, "fifo")
+
+
+def unit_file(name: str, module: str, constants: Constants | None = None) -> dict[str, str]:
+    """NAME_`module` by itself: `pipe`, `multiplier`, `leading_zeros` and the like."""
+    return {f"rtl/{name}_{module}.v": _render(name, module, constants or {})}
 
 
 def inverse_root_files(name: str, unit: Multiplier) -> dict[str, str]:
@@ -71,7 +76,7 @@ def inverse_root_files(name: str, unit: Multiplier) -> dict[str, str]:
     )
     files = {f"rtl/{name}_inverse_root.v": text}
     if unit.has_newton_step:
-        files[f"rtl/{name}_pipe.v"] = _render(name, "pipe", {}, rings=False)
+        files |= unit_file(name, "pipe")
     return files
 
 

@@ -7,20 +7,13 @@ from rotarray.blocks.toeplitz.plan import ToeplitzPlan
 from rotarray_codegen.templates import render
 from rotarray_hdl.beats import lane_bits
 from rotarray_hdl.blocks.toeplitz import timing
-from rotarray_hdl.units import fifo_files, inverse_root_files, inverse_root_latency
-
-_MODULES = ("sequencer", "maker", "cell", "rotator", "clip")
-_BORROWED = ("pipe", "leading_zeros", "maker_normalise")
+from rotarray_hdl.blocks.toeplitz.modules import array_files
+from rotarray_hdl.units import inverse_root_latency
 
 
 def rtl_files(design: ToeplitzDesign) -> dict[str, str]:
     """The Verilog, one module a file; the top module has the design's name."""
-    name, context = design.name, _context(design)
-    files = {f"rtl/{name}.v": render(__package__, "top.v.j2", **context)}
-    for package, modules in ((__package__, _MODULES), ("rotarray_hdl.units", _BORROWED)):
-        for module in modules:
-            files[f"rtl/{name}_{module}.v"] = render(package, f"{module}.v.j2", **context)
-    return files | fifo_files(name) | inverse_root_files(name, context["unit"])
+    return array_files(ToeplitzPlan(design))
 
 
 def readme_section(design: ToeplitzDesign) -> str:
@@ -61,7 +54,7 @@ def _context(design: ToeplitzDesign) -> dict[str, Any]:
         "stretch_exponent_bits": stretch_exponent_bits,
         "rotation_bits": rotation_bits,
         "root_clocks": inverse_root_latency(plan.rotator),
-        "maker_clocks": timing.maker_clocks(plan),
+        "generator_clocks": timing.generator_clocks(plan),
         "loop_clocks": timing.loop_clocks(plan),
         "cell_clocks": timing.CELL_CLOCKS,
         "rest_clocks": timing.REST_CLOCKS,

@@ -16,20 +16,20 @@ def row_beats(plan: ToeplitzPlan) -> list[int]:
     return [-(-width // plan.cells) for width in range(plan.order, 0, -1)]
 
 
-def maker_clocks(plan: ToeplitzPlan) -> int:
+def generator_clocks(plan: ToeplitzPlan) -> int:
     """From the entry that a rotation will clear until the sequencer may start that row."""
     return inverse_root_latency(plan.rotator) + 6
 
 
 def loop_clocks(plan: ToeplitzPlan) -> int:
-    """From one row's start to the next at the soonest: through two cells and the maker."""
-    return maker_clocks(plan) + CELL_CLOCKS + 3
+    """From one row's start to the next at the soonest: through two cells and the generator."""
+    return generator_clocks(plan) + CELL_CLOCKS + 3
 
 
 def cycles_per_matrix(plan: ToeplitzPlan) -> int:
     """Sustained, with a source that never idles and a sink that never pushes back."""
     *rows, last = (beats + REST_CLOCKS for beats in row_beats(plan))
-    loading = max(plan.order, maker_clocks(plan) + 1)
+    loading = max(plan.order, generator_clocks(plan) + 1)
     return loading + sum(max(loop_clocks(plan), clocks) for clocks in rows) + last
 
 
