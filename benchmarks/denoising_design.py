@@ -12,8 +12,9 @@ from denoising_mixtures import NOISES, RATE, SPEAKERS, mixture, print_head, prin
 from rotarray.blocks.denoiser import DenoiserModel, FloatDenoiser, load_denoiser
 from rotarray.blocks.denoiser.design import USUAL_WHITENING, measured_noise
 from rotarray.recordings import as_recording
-from rotarray_firmware.blocks.denoiser import processor_cost
-from rotarray_hdl.blocks.denoiser import RtlDenoiser, cycles_per_sample
+from rotarray_firmware import processor_cost
+from rotarray_flow import open_engine
+from rotarray_hdl.blocks.denoiser.timing import cycles_per_sample
 
 EXAMPLE = load_denoiser(Path(__file__).parents[1] / "examples" / "denoiser.toml")
 SECOND = slice(RATE // 2, 3 * RATE // 2)
@@ -57,10 +58,10 @@ def processors():
 def verilog():
     mix, design = case("male", "white")
     expected = DenoiserModel(design).push(mix.noisy[SECOND])
-    with RtlDenoiser(design) as engine:
+    with open_engine("verilator", design) as engine:
         found = engine.push(mix.noisy[SECOND])
     equal = (found.output == expected.output) & (found.overflow == expected.overflow)
-    clocks = np.diff(engine.output_cycles)
+    clocks = np.diff(engine.runner.result_cycles)
     print_head("Samples equal to the model's", "Clocks a sample", "at worst", "Bound")
     bound = cycles_per_sample(engine.plan)
     print_row(f"{equal.sum():,} of {len(equal):,}", f"{clocks.mean():.0f}", clocks.max(), bound)

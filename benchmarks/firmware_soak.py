@@ -41,8 +41,7 @@ def soak(design: Design, samples: np.ndarray, millions: int) -> tuple[Trace, Tra
         while engine.snapshots < millions * 10**6 - len(samples):
             block = np.concatenate(cycles[random.integers(CYCLES, size=BLOCK_CYCLES)])
             # `push` would spend a third of the time on rounding the same samples again.
-            overflows += int(engine._run(block, nothing).overflow.sum())
-            engine.snapshots += len(block)
+            overflows += int(engine.runner.run(block, nothing)["overflow"].sum())
         last = engine.push(samples, every=97)
         return first, last, engine.snapshots, overflows + int(last.overflow.sum())
 

@@ -14,10 +14,10 @@ import numpy as np
 from rotarray.blocks.toeplitz import ToeplitzModel
 from rotarray.blocks.toeplitz.accuracy import error_bounds, residual, shifted_rows
 from rotarray.linalg.toeplitz import paper as examples
-from rotarray_firmware.blocks.toeplitz import ToeplitzCEngine
+from rotarray_flow import open_engine
 from rotarray_flow.jobs.cost import cost
-from rotarray_flow.toeplitz import explore
-from rotarray_hdl.blocks.toeplitz import ToeplitzRtlEngine, cycles_per_matrix
+from rotarray_flow.jobs.explore.toeplitz.job import explore
+from rotarray_hdl.blocks.toeplitz.timing import cycles_per_matrix
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from support.toeplitz_designs import assert_equals_model, toeplitz_design
@@ -63,10 +63,10 @@ def orders():
     for order in range(2, 257):
         fixed = {"word_bits": 14 + order % 19, "integer_bits": 2 + order % 3}
         design = toeplitz_design(order, 1 + order % 7 if order > 7 else None, **fixed)
-        with ToeplitzCEngine(design) as engine:
+        with open_engine("c", design) as engine:
             assert_equals_model(engine)
         if order in simulated:
-            with ToeplitzRtlEngine(design, "icarus") as engine:
+            with open_engine("icarus", design) as engine:
                 assert_equals_model(engine, 20 if order < 18 else 3)
     print(f"bit-exact: the C at every order from 2 to 256, and the Verilog at {simulated}")
 
@@ -75,9 +75,9 @@ def cycles():
     shapes = [(order, None) for order in (2, 4, 8, 13, 32, 64, 256)] + [(256, 4), (256, 1)]
     for order, cells in shapes:
         simulator = "verilator" if order > 64 else "icarus"
-        with ToeplitzRtlEngine(toeplitz_design(order, cells), simulator) as engine:
+        with open_engine(simulator, toeplitz_design(order, cells)) as engine:
             assert_equals_model(engine, 3)
-            measured = set(np.diff(engine.finished).tolist())
+            measured = set(np.diff(engine.runner.result_cycles).tolist())
         print(
             f"order {order}, {engine.plan.cells} cells, {simulator}: bit-exact, {measured} clocks"
         )

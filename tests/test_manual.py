@@ -14,12 +14,11 @@ import numpy as np
 import pytest
 import soundfile
 
-from rotarray import MissingToolError
+from rotarray import MissingToolError, load_design
 from rotarray.scenes import switching_scene
 from rotarray_flow.cli import commands, main
 from rotarray_flow.cli.application import _application
 from rotarray_flow.jobs.cost import FPGAS
-from rotarray_flow.kinds import load_any_design
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -80,7 +79,7 @@ def follow(page, capsys, prepare=lambda line: None):
 def stand_in_recordings(code):
     """Make the recordings that a page leaves to its reader."""
     design = Path("design.toml")
-    channels = getattr(load_any_design(design), "channels", 1) if design.exists() else 8
+    channels = getattr(load_design(design), "channels", 1) if design.exists() else 8
     for name in re.findall(r"(?<!--out )\b\w+\.(?:npy|wav)\b", code):
         if not Path(name).exists():
             samples = switching_scene(1200, channels=channels, is_complex=False).samples

@@ -93,6 +93,23 @@ def check_finished(folder: Path) -> None:
         )
 
 
+def listed_files(source: Path | Mapping[str, str]) -> dict[str, list[str]]:
+    """The digests in a folder's manifest, if it has one; or those that these texts would get."""
+    if isinstance(source, Path):
+        return _read_manifest(source).digests
+    return {name: [_digest(text.encode())] for name, text in source.items()}
+
+
+def edited_files(folder: Path, digests: Mapping[str, list[str]]) -> set[str]:
+    """Those that are there and differ by more than their line ends."""
+    present = {name: (folder / name).read_bytes() for name in digests if (folder / name).is_file()}
+    return {
+        name
+        for name, data in present.items()
+        if _digest(data.replace(b"\r\n", b"\n")) not in digests[name]
+    }
+
+
 def _refuse_others_files(
     folder: Path, names: Collection[str], known: Mapping[str, list[str]]
 ) -> None:

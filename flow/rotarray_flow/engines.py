@@ -1,13 +1,15 @@
 """Every engine by the name that `--engine` takes. Importing this module loads none of them."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from rotarray.errors import known_name
 
 if TYPE_CHECKING:
-    from rotarray.blocks.tracker.engine import Engine
-    from rotarray.design import Design
+    from rotarray.block.contract import Block
+    from rotarray.block.runner import Runner
+    from rotarray.design.schema import DesignFile
+    from rotarray.support.files import FileName
 
 MODELS = ("float", "model")
 PROCESSORS = {"c": "host", "c-portable": "portable"} | {
@@ -23,19 +25,27 @@ def check_engine(name: str) -> str:
     return known_name(name, ENGINES, "an engine")
 
 
-def open_engine(name: str, design: "Design", folder: Path | None = None) -> "Engine":
-    """Start an engine; close it, or use it in a `with` statement.
+def open_engine(
+    name: str, design: "FileName | DesignFile | Block", folder: "FileName | None" = None
+) -> Any:
+    """Start an engine for a design of any kind; close it, or use it in a `with` statement.
 
     With `folder`, the C and the Verilog are built from the files as they stand there.
     """
-    if check_engine(name) in MODELS:
-        from rotarray.blocks.tracker.model import FloatModel, Model
+    from rotarray.blocks.table import block_for
 
-        return Model(design) if name == "model" else FloatModel(design)
+    check_engine(name)
+    block = block_for(design)
+    return block.engine(open_runner(name, block, None if folder is None else Path(folder)))
+
+
+def open_runner(name: str, block: "Block", folder: Path | None = None) -> "Runner":
+    if name in MODELS:
+        return block.model() if name == "model" else block.reference()
     if name in PROCESSORS:
-        from rotarray_firmware import CEngine
+        from rotarray_firmware.runner import CRunner
 
-        return CEngine(design, target=PROCESSORS[name], folder=folder)
-    from rotarray_hdl import RtlEngine
+        return CRunner(block, PROCESSORS[name], folder)
+    from rotarray_hdl.runner import RtlRunner
 
-    return RtlEngine(design, simulator=name, folder=folder)
+    return RtlRunner(block, name, folder)

@@ -1,5 +1,4 @@
-from .blocks.tracker.engine import RtlEngine as RtlEngine
-from .folder import hdl_files as hdl_files
-from .folder import readme_section as readme_section
-from .folder import run_benches as run_benches
-from .folder import run_folder_benches as run_folder_benches
+from .engine import RtlEngine as RtlEngine
+from .package import hdl_files as hdl_files
+from .package import readme_section as readme_section
+from .package import run_folder_benches as run_folder_benches

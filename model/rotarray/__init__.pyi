@@ -1,8 +1,8 @@
+from .blocks.table import load_design as load_design
 from .blocks.tracker.model import FloatModel as FloatModel
 from .blocks.tracker.model import Model as Model
 from .blocks.tracker.trace import Trace as Trace
 from .design import Design as Design
-from .design import load_design as load_design
 from .errors import CheckError as CheckError
 from .errors import InputError as InputError
 from .errors import MissingToolError as MissingToolError

@@ -100,7 +100,6 @@ def test_a_ulv_tracker_s_design_denoises_too():
         (f"denoise noisy.wav out.wav {DESIGN} --order 8", "fixes its method"),
         (f"denoise noisy.wav out.wav {DESIGN} --gain mls", "gain"),
         ("verify design.toml noisy.wav --agreement 0.9", "Leave it out"),
-        ("track design.toml noisy.wav --out t.npz", "denoiser"),
     ],
 )
 def test_bad_input_is_explained_and_changes_nothing(line, message, capsys):

@@ -22,7 +22,9 @@ FOLDED = {"hdl.cells": 2, "bands": 2, "fixed.basis_bits": 14}
 
 def damaged_model(design):
     model = Model(design)
-    machine = model._machine = model._machine._replace(start=model._machine.snapshot)
+    machine = model.runner._machine = model.runner._machine._replace(
+        start=model.runner._machine.snapshot
+    )
     state = machine.matrices[:, 0, ..., 0]
     state[:, BASIS] = np.diag([1, 0, 1]) << model.plan.basis.fraction
     state[:, FACTOR] = np.eye(3) * model._stored_threshold * (design.algorithm == "surv")

@@ -8,7 +8,7 @@ from rotarray.blocks.tracker.plan import Plan
 from rotarray.blocks.tracker.restarted import solve
 from rotarray.blocks.tracker.trace import Trace
 from rotarray.fixed.formats import split_parts
-from rotarray_firmware.blocks.tracker.engine import CEngine
+from rotarray_firmware import CEngine
 from rotarray_hdl import RtlEngine
 from rotarray_hdl.blocks.tracker.sources import tracker_files
 from rotarray_hdl.blocks.tracker.timing import cycles_per_result

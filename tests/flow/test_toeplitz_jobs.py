@@ -7,6 +7,7 @@ import pytest
 import scipy.linalg
 
 from rotarray.blocks.toeplitz import ToeplitzModel, load_toeplitz_design
+from rotarray.blocks.toeplitz.runners import FixedRunner
 from rotarray.linalg.toeplitz import paper
 from rotarray_flow.cli import main
 
@@ -71,7 +72,7 @@ def test_generate_and_then_verify_the_files_as_they_stand(run):
     written = run("generate design.toml --out made")["files"]
     assert {"README.md", "c/paper.c", "rtl/paper.v", "tb/test_array.py"} <= set(written)
     result = run("verify design.toml rows.npy --dir made --engine c")
-    assert [check["status"] for check in result["checks"]] == ["passed"] * 3
+    assert [check["status"] for check in result["checks"]] == ["passed"] * 4
 
     for path, old, new in (
         (Path("made/c/paper.c"), "(INT64_C(1) << (shift - 1))", "0"),
@@ -80,7 +81,7 @@ def test_generate_and_then_verify_the_files_as_they_stand(run):
         path.write_text(path.read_text().replace(old, new))
     found = details(run("verify design.toml --dir made --engine c --engine icarus", status=1))
     for engine in ("c", "icarus"):
-        assert "first difference in corner cases" in found[f"{engine} against the model"]
+        assert "corner cases: first difference at matrix" in found[f"{engine} against the model"]
 
 
 @pytest.mark.slow
@@ -91,13 +92,13 @@ def test_verify_runs_the_bench(run):
 
 
 def test_verify_finds_a_model_that_strays(run, monkeypatch):
-    sound = ToeplitzModel.factor_codes
+    sound = FixedRunner._run
 
     def straying(*arguments):
         codes = sound(*arguments)
-        return codes._replace(rows=codes.rows + 8)
+        return codes | {"R": codes["R"] + 8}
 
-    monkeypatch.setattr(ToeplitzModel, "factor_codes", straying)
+    monkeypatch.setattr(FixedRunner, "_run", straying)
     found = details(run("verify design.toml --engine model", status=1))
     assert "times the error bound" in found["model against floating point"]
 

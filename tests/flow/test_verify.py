@@ -8,8 +8,10 @@ import numpy as np
 import pytest
 
 from rotarray import Model
+from rotarray.blocks.tracker.engine import TrackerEngine
 from rotarray.design import design_text
 from rotarray.scenes import switching_scene
+from rotarray_firmware.runner import CRunner
 from rotarray_flow import generate, open_engine, verify
 from rotarray_flow.cli import main
 from support.tracker_designs import TRACKERS, hard_stimulus, make_design
@@ -117,27 +119,25 @@ def test_another_designs_files_fail(folder):
 
 
 def test_an_engine_that_gives_no_outputs_fails(monkeypatch):
-    class Mute(Model):
-        def push(self, snapshots, every=None):
-            return super().push(snapshots[:0], every)
+    run = CRunner._run
 
-    def opened(name, design, folder):
-        return Mute(design) if name == "c" else Model(design)
+    def mute(self, samples, save):
+        return {name: words[:0] for name, words in run(self, samples, save).items()}
 
-    monkeypatch.setattr("rotarray_flow.tracker.verification.open_engine", opened)
+    monkeypatch.setattr(CRunner, "_run", mute)
     assert "rank has shape (0,)" in failure(SMALL, None, "c")
 
 
 @pytest.mark.parametrize("signal", ["rank", "basis", "factor", "output"])
 def test_a_wrong_model_fails_against_floating_point(monkeypatch, signal):
-    push = Model.push
+    push = TrackerEngine.push
 
     def halved(self, snapshots, every=None):
         trace = push(self, snapshots, every)
         values = getattr(trace, signal)
         return replace(trace, **{signal: (values / 2).astype(values.dtype)})
 
-    monkeypatch.setattr(Model, "push", halved)
+    monkeypatch.setattr(TrackerEngine, "push", halved)
     design = SMALL.changed({"output": "residual", "fixed.word_bits": 24})
     assert "where rounding allows" in failure(design, None, "model")
 

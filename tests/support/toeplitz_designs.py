@@ -14,9 +14,8 @@ def toeplitz_design(order=12, cells=None, shift=0.0, full_scale=1.0, **fixed):
 
 def assert_equals_model(engine, matrices=None):
     """On the first `matrices` corner cases, which hold definite and indefinite ones."""
-    first_rows, shifts = (words[:matrices] for words in corner_cases(engine.plan))
-    expected = ToeplitzModel(engine.design).factor_codes(first_rows, shifts)
-    assert {1, 2} <= {len(set(signs)) for signs in expected.signs.tolist()}
-    found = engine.factor_codes(first_rows, shifts)
-    for name, wanted in expected._asdict().items():
-        np.testing.assert_array_equal(getattr(found, name), wanted, name, strict=True)
+    words = corner_cases(engine.plan, matrices or 30 + min(140, 40_000 // engine.plan.entries))
+    expected = ToeplitzModel(engine.design).runner.run(words)
+    assert {1, 2} <= {len(set(signs)) for signs in expected["negative"].tolist()}
+    for name, found in engine.runner.run(words).items():
+        np.testing.assert_array_equal(found, expected[name], name)

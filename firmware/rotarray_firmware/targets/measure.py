@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from rotarray.errors import InputError
 from rotarray_firmware.targets.catalogue import TARGETS, Target, find_target
-from rotarray_firmware.targets.program import Program
 
 COUNTED_TARGETS = tuple(name for name, target in TARGETS.items() if target.counts)
 
@@ -25,23 +24,6 @@ class ProcessorCost:
     stack_bytes: int
     calls: list[str]
     """Routines needed from the compiler's run-time library."""
-
-
-def cost_of(
-    program: Program, snapshots: int, mean: float, worst: int, state_bytes: int, stack_bytes: int
-) -> ProcessorCost:
-    """What a run counted, joined with what the library's object files show."""
-    code_bytes, data_bytes, calls = program.footprint()
-    return ProcessorCost(
-        target=program.target.name,
-        snapshots=snapshots,
-        instructions_per_snapshot=mean,
-        worst_instructions=worst,
-        code_bytes=code_bytes,
-        ram_bytes=state_bytes + data_bytes,
-        stack_bytes=stack_bytes,
-        calls=calls,
-    )
 
 
 def counted_target(target: str | Target) -> Target:

@@ -74,7 +74,7 @@ def build_program(
 ) -> Program:
     """Compile `library`, given by file name, with a `harness` written against runtime/target.h."""
     target = find_target(target)
-    compiler = (*target.compile_command(), "-std=c99", "-fno-math-errno", *target.flags)
+    compiler = _compiler(target)
     target.run_command(Path(), counts=False)  # A missing emulator is reported before the build.
     sources = {f"c/{name}": text for name, text in library.items()}
     sources |= {f"run/{name}": text for name, text in target.runtime().items()}
@@ -90,6 +90,44 @@ def build_program(
             run_tool(command, what=f"building the C for {target.name}", cwd=folder)
 
     return Program(target, cached_build(sources, [repr(commands), _identity(compiler)], build))
+
+
+def included_files(target: str | Target, library: Mapping[str, str | bytes]) -> set[str]:
+    """The files of `library` that a build for `target` reads, by path from the folder."""
+    compiler = _compiler(find_target(target))
+    sources = {f"c/{name}": text for name, text in library.items()}
+
+    def preprocess(folder: Path) -> None:
+        commands = [[*compiler, "-E", name] for name in sources if name.endswith(".c")]
+        texts = [run_tool(command, what="reading the C", cwd=folder) for command in commands]
+        paths = set(re.findall(r'^# \d+ "(.+)"', "".join(texts), re.MULTILINE))
+        (folder / "read").write_text("\n".join(paths), "utf-8")
+
+    listing = cached_build(sources, ["-E", *compiler, _identity(compiler)], preprocess) / "read"
+    paths = re.sub(r"\\+", "/", listing.read_text("utf-8")).splitlines()
+    return {name for name in sources if any(f"/{path}".endswith(f"/{name}") for path in paths)}
+
+
+def build_example(library: Mapping[str, str | bytes], files: Mapping[str, str]) -> None:
+    """On the host, run each program among `files` on no input, and compile each header."""
+    compiler = (*_compiler(find_target("host")), "-O0", "-Ic")
+    sources = {f"c/{name}": text for name, text in library.items()}
+
+    def build(folder: Path) -> None:
+        for name in files:
+            if name.endswith(".h"):
+                command = [*compiler, "-c", "-x", "c", name, "-o", "header.o"]
+                run_tool(command, what=f"compiling {name}", cwd=folder)
+                continue
+            linked = [name, *(path for path in sources if path.endswith(".c")), "-lm"]
+            run_tool([*compiler, *linked, "-o", "main.exe"], what=f"building {name}", cwd=folder)
+            run_tool([folder / "main.exe"], what=name, timeout=30)
+
+    cached_build({**sources, **files}, ["example", *compiler, _identity(compiler)], build)
+
+
+def _compiler(target: Target) -> tuple[str, ...]:
+    return (*target.compile_command(), "-std=c99", "-fno-math-errno", *target.flags)
 
 
 @cache

@@ -1,40 +1,24 @@
-"""What a design costs on a processor or an FPGA.
-
-A kind of design takes part by a function `cost(design, request)`; see `rotarray_flow.kinds`.
-"""
+"""What a design costs on a processor or an FPGA."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
-from typing import cast
 
+from rotarray.blocks.table import block_for
+from rotarray.design.schema import DesignFile
 from rotarray.errors import InputError, known_name
 from rotarray.recordings import ReadOptions
 from rotarray.support.files import FileName
+from rotarray.support.inputs import Source
 from rotarray.support.progress import Progress, silent
+from rotarray_firmware.cost import processor_cost
 from rotarray_firmware.targets.measure import COUNTED_TARGETS, ProcessorCost
-from rotarray_flow.kinds import AnyDesign, job, load_any_design
-from rotarray_flow.support.inputs import Source
-from rotarray_hdl.simulators.sources import verilog_of
+from rotarray_hdl.side import verilog_side
 from rotarray_hdl.synthesis import TARGETS as FPGAS
 from rotarray_hdl.synthesis import synthesise
 
 TARGETS = (*COUNTED_TARGETS, *FPGAS)
 USUAL_CLOCK_MHZ = 100.0
-
-
-@dataclass(frozen=True)
-class CostRequest:
-    """The arguments of `cost`. The target's name is checked."""
-
-    target: str
-    recording: Source | None
-    reading: ReadOptions | None
-    progress: Progress = silent
-
-    @property
-    def is_fpga(self) -> bool:
-        return self.target in FPGAS
 
 
 @dataclass(frozen=True)
@@ -57,7 +41,7 @@ class FpgaCost:
 
 
 def cost(
-    design: FileName | AnyDesign,
+    design: FileName | DesignFile,
     recording: Source | None = None,
     *,
     target: str,
@@ -70,30 +54,22 @@ def cost(
     depend on the data.
     """
     known_name(target, TARGETS, "a target")
-    loaded = load_any_design(design)
-    request = CostRequest(target, recording, reading, progress)
-    return cast(ProcessorCost | FpgaCost, job(loaded, "cost")(loaded, request))
-
-
-def fpga_cost(
-    files: Mapping[str, str],
-    top: str,
-    request: CostRequest,
-    cycles_per_snapshot: float,
-    latency_cycles: int | None = None,
-) -> FpgaCost:
-    """Synthesise the design's own Verilog among a generated folder's `files`."""
-    logic = synthesise(verilog_of(files), top, request.target, progress=request.progress)
+    block = block_for(design)
+    if target not in FPGAS:
+        rows = None if recording is None else block.read(recording, reading)
+        return processor_cost(block, target, rows, progress)
+    side = verilog_side(block)
+    logic = synthesise(side.modules(), block.name, target, progress=progress)
     return FpgaCost(
-        target=request.target,
+        target=target,
         part=logic.part,
         luts=logic.luts,
         flip_flops=logic.flip_flops,
         dsps=logic.dsps,
         block_rams=logic.block_rams,
         fmax_mhz=logic.fmax_mhz,
-        cycles_per_snapshot=cycles_per_snapshot,
-        latency_cycles=latency_cycles,
+        cycles_per_snapshot=side.cycles,
+        latency_cycles=side.latency,
         shortages=logic.shortages,
     )
 

@@ -1,60 +1,42 @@
-"""A run of the bit-true model, as the beats that the tracker's streams carry."""
+"""A run of the bit-true model, as the beats that the top module's streams carry."""
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from rotarray.blocks.tracker.model import Model
-from rotarray.blocks.tracker.plan import Plan
-from rotarray.blocks.tracker.stimuli import corner_cases
-from rotarray.blocks.tracker.trace import Trace
-from rotarray.fixed.formats import Format, split_parts
-from rotarray_hdl.beats import pack
-from rotarray_hdl.blocks.tracker.timing import cycles_per_snapshot
+from rotarray.block.streams import Array, Items
+from rotarray_hdl.side import VerilogSide
+from rotarray_hdl.wire import integers
 
 
-class GoldenRun(NamedTuple):
-    threshold: int
-    samples: list[int]
-    results: list[int]
-    outputs: list[int]
-    states: list[int]
-    bases: list[list[int]]
-    """For each saved snapshot, the basis's codes by column, row and part."""
+class Golden(NamedTuple):
+    rows: Array
+    every: int
+    items: Items
+    beats: dict[str, dict[str, list[int]]]
+    """By stream's prefix and by port."""
 
 
-def patience(plan: Plan) -> int:
-    """Clocks without a result after which a bench may call the tracker hung."""
-    return 4 * (int(cycles_per_snapshot(plan)) * plan.design.bands + plan.channels**2) + 1000
+def golden_run(
+    side: VerilogSide, count: int, read_outs: int, settings: Mapping[str, Array] | None = None
+) -> Golden:
+    """`count` corner cases from reset, with the state read out `read_outs` times or more."""
+    block, model = side.block, side.block.model()
+    model.settings.update(settings or {})
+    rows, every = block.corners(count), max(1, block.outputs[0].count(count) // read_outs)
+    samples, save = block.input.words(rows)[0], block.requests(0, count, every)[0]
+    beats = {side.source.prefix: integers(side.input_beats(model, samples, save))}
+    items = model.run(samples, save)
+    for sink, stream in zip(side.sinks, block.outputs, strict=True):
+        beats[sink.prefix] = integers(sink.encode(items, len(items[stream.fields[0].name])))
+    return Golden(rows, every, items, beats)
 
 
-def golden_run(plan: Plan, snapshots: int, saved: Sequence[int], threshold: float) -> GoldenRun:
-    """Corner cases, with the state read out after each of the snapshots `saved`."""
-    design, parts = plan.design, plan.parts
-    samples, model = corner_cases(design, snapshots), Model(design)
-    model.set_threshold(threshold)
-    trace = Trace.join(
-        [model.push(row[None], 1 if index in saved else None) for index, row in enumerate(samples)]
-    )
+def inputs_within(side: VerilogSide, cycles: int) -> int:
+    """Enough for every part to act twice, unless that takes more than `cycles`."""
+    wanted = max(2 * side.block.settling, 24)
+    return max(fewest_inputs(side), min(wanted, int(cycles / side.cycles)))
 
-    def codes(values: NDArray[Any], word: Format, scale: float) -> NDArray[np.int64]:
-        return word.quantise(split_parts(values, parts) / scale)[0]
 
-    def beats(words: NDArray[np.int64], *formats: Format) -> list[int]:
-        rows = pack(words, [word.bits for word in formats for _ in range(parts)])
-        return [int.from_bytes(row.tobytes(), "little") for row in rows]
-
-    scale = design.full_scale
-    basis = codes(trace.basis.swapaxes(1, 2), plan.basis, 1.0)
-    factor = codes(trace.factor.swapaxes(1, 2), plan.factor, scale)
-    output = trace.output
-    return GoldenRun(
-        threshold=plan.threshold_code(threshold),
-        samples=beats(codes(samples, plan.input, scale), plan.input),
-        results=(trace.rank + 256 * trace.overflow).tolist(),
-        outputs=[] if output is None else beats(codes(output, plan.factor, scale), plan.factor),
-        states=beats(np.concatenate([basis, factor], axis=-1), plan.basis, plan.factor),
-        bases=basis.reshape(len(saved), -1).tolist(),
-    )
+def fewest_inputs(side: VerilogSide) -> int:
+    """Enough for every stream to give something."""
+    return max(3, *(2 * stream.every * stream.bands for stream in side.block.outputs))

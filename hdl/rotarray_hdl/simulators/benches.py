@@ -15,6 +15,8 @@ from rotarray_codegen.tools import SHOWN_LOG_LINES, run_tool, scratch_folder
 from rotarray_hdl.simulators import icarus, verilator
 from rotarray_hdl.simulators.sources import check_simulator, verilog_of
 
+_TEST_FILTERS = ("COCOTB_TEST_FILTER", "COCOTB_TESTCASE", "TESTCASE")
+
 
 def run_bench_files(
     files: Mapping[str, str], simulator: str, *, only: str = "*", coverage: Path | None = None
@@ -31,8 +33,13 @@ def run_bench_files(
 
 
 def _run(files: Mapping[str, str], bench: str, simulator: str, coverage: Path | None) -> list[str]:
-    top, module = _literal(files[bench], "TOPLEVEL"), Path(bench).stem
-    parameters = _literal(files[bench], "PARAMETERS") or {}
+    try:
+        top, module = _literal(files[bench], "TOPLEVEL"), Path(bench).stem
+        parameters = _literal(files[bench], "PARAMETERS") or {}
+    except (SyntaxError, ValueError) as error:
+        raise CheckError(f"{bench} is not valid Python: {error}") from None
+    if not isinstance(top, str):
+        raise CheckError(f"{bench} is no bench: it does not set TOPLEVEL")
     if simulator == "icarus":
         command = _build_icarus(verilog_of(files), top, parameters)
     else:
@@ -99,7 +106,8 @@ def _environment(folder: Path, top: str, module: str, simulator: str) -> dict[st
         )
     return {
         "COCOTB_RANDOM_SEED": "1",
-        **os.environ,
+        # A user's own cocotb settings could leave tests out.
+        **{key: value for key, value in os.environ.items() if key not in _TEST_FILTERS},
         "GPI_USERS": f"{library};{config.pygpi_entry_point()}",
         "PYGPI_PYTHON_BIN": sys.executable,
         "PYTHONPATH": os.pathsep.join([str(folder), *sys.path]),

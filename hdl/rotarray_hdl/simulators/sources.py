@@ -6,7 +6,7 @@ from pathlib import Path
 from rotarray.errors import InputError, known_name
 
 SIMULATORS = ("verilator", "icarus")
-_BENCH_SUFFIXES = (".py", ".txt", ".json", ".hex")
+_BENCH_SUFFIXES = (".py", ".txt", ".json", ".hex", ".v")
 
 
 def read_sources(folder: Path) -> dict[str, str]:

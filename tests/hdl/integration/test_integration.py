@@ -44,7 +44,7 @@ def test_the_plain_bench_finds_one_wrong_bit_in_a_streams_last_beat(tmp_path, st
     files, name = hdl_files(design), f"tb/tracker_{stream}.hex"
     files[name] = f"{files[name][:-2]}{int(files[name][-2], 16) ^ 1:x}\n"
     said = run_as_the_readme_says(tmp_path, design, files)
-    assert said.startswith(f"FAIL: beat {len(files[name].split()) - 1} of {port} is")
+    assert said.startswith(f"FAIL: beat {len(files[name].split()) - 1} of {port}_tdata is")
 
 
 def test_the_plain_bench_fails_without_its_vectors(tmp_path):

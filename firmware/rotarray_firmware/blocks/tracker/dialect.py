@@ -15,21 +15,7 @@ from rotarray_firmware.blocks.tracker.tuning import (
     WIDE_HEADERS,
     TunedHeader,
 )
-
-
-class Storage(NamedTuple):
-    """A C type that holds one word."""
-
-    name: str
-    bits: int
-    dtype: str
-
-    @classmethod
-    def holding(cls, bits: int) -> "Storage":
-        return cls("int16_t", 16, "<i2") if bits <= 16 else cls("int32_t", 32, "<i4")
-
-
-FLOAT = Storage("float", 32, "<f4")
+from rotarray_firmware.side import FLOAT, Storage
 
 
 class Counter(NamedTuple):

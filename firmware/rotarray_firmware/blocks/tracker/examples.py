@@ -1,25 +1,24 @@
-"""The example programs: one for the host, and a bare-metal project for each Cortex-M board."""
+"""A bare-metal project for each Cortex-M board."""
 
 from rotarray_firmware.blocks.tracker.dialect import Dialect
 from rotarray_firmware.blocks.tracker.golden import golden_vectors
-from rotarray_firmware.blocks.tracker.library import render_for
+from rotarray_firmware.side import CSide
 from rotarray_firmware.targets import TARGETS
 from rotarray_firmware.targets.boards import BOARDS
 
 _LONGEST_TICK = 1 << 24
 
 
-def example_files(dialect: Dialect) -> dict[str, str]:
-    """What goes into example/, by relative path."""
-    files = {name: render_for(dialect, name) for name in ("main.c", "CMakeLists.txt")}
-    files["cortex-m/main.c"] = render_for(dialect, "board/main.c", cycles=_ample_cycles(dialect))
-    golden = golden_vectors(dialect)
-    files["cortex-m/golden.h"] = render_for(dialect, "board/golden.h", golden=golden)
+def board_files(side: CSide, dialect: Dialect) -> dict[str, str]:
+    """By path from example/."""
+    files = {"cortex-m/main.c": side.render_outer("board/main.c", cycles=_ample_cycles(dialect))}
+    golden = golden_vectors(dialect, side.outer.block.design)
+    files["cortex-m/golden.h"] = side.render_outer("board/golden.h", golden=golden)
     for board in BOARDS:
         for name, text in board.files().items():
             files[f"{board.machine if name == 'board.ld' else 'cortex-m'}/{name}"] = text
         flags = " ".join(TARGETS[board.target].flags[:3])
-        makefile = render_for(dialect, "board/Makefile", board=board, zig_flags=flags)
+        makefile = side.render_outer("board/Makefile", board=board, zig_flags=flags)
         files[f"{board.machine}/Makefile"] = makefile
     return files
 

@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rotarray.blocks.table import block_for
 from rotarray.blocks.tracker.model import FloatModel, Model
-from rotarray.blocks.tracker.stimuli import corner_cases
 from rotarray.blocks.tracker.svd_reference import Oracle
 from rotarray.blocks.tracker.trace import Trace
+from rotarray.design import Design
 from rotarray.fixed.formats import Format, split_parts
 from rotarray_firmware.blocks.tracker.dialect import Dialect
 
@@ -28,22 +29,24 @@ class Golden(NamedTuple):
     factor: int = _CHECKSUM_FACTOR
 
 
-def golden_vectors(dialect: Dialect) -> Golden:
+def golden_vectors(dialect: Dialect, whole: Design) -> Golden:
     """Corner cases for one band, repeated until past the first refresh if that comes soon."""
     plan = dialect.plan
-    design = plan.design.changed({"bands": 1})
+    design = whole.changed({"bands": 1})
+    block = block_for(design)
     stored = min(_STORED_WORDS // (plan.channels * plan.parts * _BLOCK), 14)
     tested = min(max((plan.period + design.window.length) // _BLOCK + 1, 14), 84)
-    samples = corner_cases(design, stored * _BLOCK)
+    samples = block.corners(stored * _BLOCK)
     played = np.resize(samples, (tested * _BLOCK, plan.channels))
-    words: NDArray[Any] = split_parts(samples, plan.parts) / design.full_scale
+    words, _ = block.input.words(samples, is_fixed_point=not dialect.is_float)
     if dialect.is_float:
-        reference, ranks = Oracle(design).push(played), FloatModel(design).push(played).rank
+        seen = block.front(np.float32)(played)
+        reference, ranks = Oracle(design).push(seen), FloatModel(design).push(played).rank
         is_sure = reference.clear(_FLOAT_MARGIN_DB) & (ranks == reference.rank)
         expected = np.where(is_sure, ranks, -1)[_BLOCK - 1 :: _BLOCK].tolist()
     else:
-        words, model = plan.input.quantise(words)[0], Model(design)
-        traces = (model.push(block, _BLOCK) for block in np.split(played, tested))
+        model = Model(design)
+        traces = (model.push(rows, _BLOCK) for rows in np.split(played, tested))
         expected = [_checksum(dialect, trace) for trace in traces]
     return Golden([", ".join(map(dialect.number, row)) for row in words], expected)
 

@@ -13,10 +13,10 @@ from rotarray.recordings import ReadOptions, Recording
 from rotarray.support.arguments import Array, as_tolerance
 from rotarray.support.files import PLOT_SUFFIXES, FileName, atomic_path, check_output
 from rotarray.support.guard import guarded
+from rotarray.support.inputs import Source, open_source, source_files
 from rotarray.support.progress import Progress, silent
 from rotarray_codegen.folder import write_folder
 from rotarray_firmware.deconvolution.sources import check_restorable, restoration_sources
-from rotarray_flow.support.inputs import Source, open_source, source_files
 
 # The triangular factor is dense: 3.2 GB for a real kernel at this length.
 LONGEST_SIGNAL = 20_000

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from rotarray.design.schema import DesignFile
 from rotarray.errors import InputError
 from rotarray.noise_reduction.options import DenoiseOptions
 from rotarray.noise_reduction.reduction import Reduction
@@ -19,7 +20,6 @@ from rotarray.support.files import PLOT_SUFFIXES, FileName, atomic_path, check_o
 from rotarray.support.guard import guarded
 from rotarray.support.progress import Progress, silent
 from rotarray_flow.apps.denoise import writing
-from rotarray_flow.kinds import AnyDesign
 
 PLOTTED_SAMPLES = 1 << 20
 
@@ -44,7 +44,7 @@ def denoise_file(
     noise_range: tuple[str | int, str | int] | None = None,
     noise_level: float | None = None,
     options: DenoiseOptions | None = None,
-    design: FileName | AnyDesign | None = None,
+    design: FileName | DesignFile | None = None,
     engine: str | None = None,
     plot: FileName | None = None,
     analysis: FileName | None = None,

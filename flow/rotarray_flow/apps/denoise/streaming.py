@@ -10,22 +10,23 @@ import numpy as np
 
 from rotarray.blocks.denoiser import DenoiserDesign, DenoiserEngine
 from rotarray.blocks.denoiser.whitening import FEWEST_SAMPLES, whitened_level
+from rotarray.blocks.table import load_design
 from rotarray.design import Design
+from rotarray.design.schema import DesignFile
 from rotarray.errors import InputError, RotarrayWarning
 from rotarray.noise_reduction.options import DenoiseOptions
 from rotarray.noise_reduction.reduction import check_real, check_reference
 from rotarray.recordings import Recording
 from rotarray.support.arguments import Array
 from rotarray.support.files import FileName
-from rotarray_flow.denoiser.engines import open_engine
-from rotarray_flow.kinds import AnyDesign, load_any_design
+from rotarray_flow.engines import open_engine
 
 BLOCK = 2048
 MOST_CHANNELS = 32
 """Each has an engine of its own, which may be a process."""
 
 
-def as_denoiser(design: FileName | AnyDesign, options: DenoiseOptions) -> DenoiserDesign:
+def as_denoiser(design: FileName | DesignFile, options: DenoiseOptions) -> DenoiserDesign:
     """A denoiser's design, or the one that a ULV tracker's design stands for."""
     usual = DenoiseOptions()
     is_usual = replace(options, method=usual.method, gain=usual.gain) == usual
@@ -34,7 +35,7 @@ def as_denoiser(design: FileName | AnyDesign, options: DenoiseOptions) -> Denois
             "a design fixes its method and its window. Of the method's flags, "
             "keep only --gain ls or --gain mv."
         )
-    loaded = load_any_design(design)
+    loaded = load_design(design)
     if isinstance(loaded, Design):
         loaded = DenoiserDesign.around(loaded)
     if not isinstance(loaded, DenoiserDesign):

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rotarray.blocks.tracker.engine import Engine
+from rotarray.blocks.tracker.engine import TrackerEngine
 from rotarray.blocks.tracker.trace import Trace
 from rotarray.design import Design, load_design
 from rotarray.doa import Geometry, signal_basis
@@ -122,7 +122,7 @@ def _check_design(
 
 
 def _saved_states(
-    tracker: Engine, array: Antennas | Microphones, moments: Array, progress: Progress
+    tracker: TrackerEngine, array: Antennas | Microphones, moments: Array, progress: Progress
 ) -> Iterator[Trace]:
     """Every band's state after the frames in `moments`, in batches."""
     channels, batch = tracker.design.channels, []

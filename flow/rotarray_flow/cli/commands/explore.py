@@ -60,11 +60,12 @@ def command(
     scheduler
         Address of a Dask scheduler that runs the points, as tcp://HOST:8786.
     """
+    from rotarray.blocks.table import load_design
     from rotarray.design import Design
+    from rotarray.errors import InputError
     from rotarray.support.files import refuse_to_overwrite
-    from rotarray_flow.kinds import job, load_any_design
 
-    loaded = load_any_design(design)
+    loaded = load_design(design)
     targets = _given(
         agreement=agreement,
         subspace_error=subspace_error,
@@ -75,6 +76,7 @@ def command(
         vary=vary, snr_db=snr, seed=seed, snapshots=snapshots, jobs=jobs, scheduler=scheduler
     )
     with output.progress() as progress:
+        study: Any
         shared: dict[str, Any] = {"out": out, "reading": reading, "progress": progress}
         if isinstance(loaded, Design):
             from rotarray_flow.jobs.explore.job import explore
@@ -88,7 +90,10 @@ def command(
         else:
             # Another kind's `explore` returns an object with `verdict`, `notes`, `design` (None
             # if there is none) and `summary()`.
-            explore_kind = job(loaded, "explore")
+            from rotarray_flow.jobs.explore.toeplitz.job import explore as explore_kind
+
+            if loaded.algorithm != "toeplitz":
+                raise InputError(f'`rotarray explore` does not take "{loaded.algorithm}" designs.')
             if targets or options:
                 output.message("warning: targets and search options apply to trackers only")
             refuse_to_overwrite(out / "design.toml", design)

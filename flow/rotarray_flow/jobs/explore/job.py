@@ -9,6 +9,7 @@ from rotarray.errors import InputError
 from rotarray.recordings import ReadOptions
 from rotarray.support.files import FileName
 from rotarray.support.guard import guarded, note_input
+from rotarray.support.inputs import Source, open_source, source_files
 from rotarray.support.progress import Progress, silent
 from rotarray_codegen.folder import check_folder, write_folder
 from rotarray_flow.jobs.explore.costs import cost_order
@@ -26,7 +27,6 @@ from rotarray_flow.jobs.explore.tracker.measure import Trial
 from rotarray_flow.jobs.explore.tracker.notes import notes_on
 from rotarray_flow.jobs.explore.workers import open_workers
 from rotarray_flow.jobs.word_lengths.loading import load_model
-from rotarray_flow.support.inputs import Source, open_source, source_files
 
 DEFAULT_SNR_DB = (10.0, 20.0, 30.0)
 

@@ -17,11 +17,11 @@ from rotarray.support.files import (
     write_text,
 )
 from rotarray.support.guard import guarded
+from rotarray.support.inputs import Source, open_source, source_files
 from rotarray.support.progress import Progress, silent
 from rotarray_flow.jobs.init.charts import spectrum_figure
 from rotarray_flow.jobs.init.propose import Proposal, WindowKind, propose_design
 from rotarray_flow.jobs.word_lengths.design_file import commented_design
-from rotarray_flow.support.inputs import Source, open_source, source_files
 
 _SEAL = "\n# `rotarray init` replaces this file only while it is unedited. Checksum: "
 _LONGEST_FILE = 1 << 20

@@ -4,14 +4,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from rotarray.block.trials import Check, Run, Segment
+from rotarray.blocks.table import block_for
+from rotarray.design.schema import DesignFile
 from rotarray.errors import InputError
 from rotarray.recordings import ReadOptions
 from rotarray.support.files import FileName
+from rotarray.support.inputs import Source
 from rotarray.support.progress import Progress, silent
 from rotarray_flow.engines import check_engine
-from rotarray_flow.jobs.verify.checks import Check, Request
-from rotarray_flow.kinds import AnyDesign, kind_of, load_any_design
-from rotarray_flow.support.inputs import Source
+from rotarray_flow.jobs.verify.checks import Verifier
+from rotarray_flow.jobs.verify.folder import Account
 
 DEFAULT_ENGINES = ("c", "verilator")
 
@@ -40,7 +43,7 @@ class Verdict:
 
 
 def verify(
-    design: FileName | AnyDesign,
+    design: FileName | DesignFile,
     recording: Source | None = None,
     *,
     folder: FileName | None = None,
@@ -54,7 +57,7 @@ def verify(
     With `folder`, the C and the Verilog are the files as they stand there. With `agreement`, the
     model must have the SVD's rank on that share of the recording's clear snapshots.
     """
-    loaded = load_any_design(design)
+    block = block_for(design)
     listed = [engines] if isinstance(engines, str) else engines
     names = tuple(dict.fromkeys(check_engine(name) for name in listed)) or DEFAULT_ENGINES
     if folder is not None and not Path(folder).is_dir():
@@ -63,6 +66,8 @@ def verify(
         raise InputError(f"--agreement is {agreement:g}. Give a share from 0 to 1, such as 0.999.")
     if agreement is not None and recording is None:
         raise InputError("--agreement is measured on a recording. Name one after the design.")
-    where = None if folder is None else Path(folder)
-    request = Request(recording, reading, names, where, progress, agreement)
-    return Verdict(tuple(kind_of(loaded).checks(loaded, request)))
+    recorded = None
+    if recording is not None:
+        recorded = Run("the recording", (Segment(block.read(recording, reading), {}),))
+    account = None if folder is None else Account(block, Path(folder))
+    return Verdict(tuple(Verifier(block, recorded, account, agreement, progress).checks(names)))

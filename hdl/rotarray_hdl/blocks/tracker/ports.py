@@ -1,34 +1,41 @@
 """The top module's streams."""
 
+from rotarray.block.contract import Block
+from rotarray.blocks.tracker.block import TrackerBlock
 from rotarray.blocks.tracker.plan import Plan
-from rotarray_hdl.beats import lane_bits
+from rotarray_hdl.wire import SAVE, Wire
 
-RESULT_WORDS = (8, 8)
-"""The rank, and a byte whose lowest bit is the overflow flag."""
-
-
-def sample_words(plan: Plan) -> list[int]:
-    return [plan.input.bits] * plan.parts
+_PREFIXES = {"results": "m_axis", "states": "m_axis_state", "outputs": "m_axis_output"}
 
 
-def output_words(plan: Plan) -> list[int]:
-    return [plan.factor.bits] * plan.parts
+def source(block: Block) -> Wire:
+    """A sample a beat."""
+    wire = Wire("samples", "s_axis", block.plan.channels).deal(block.input).place("tuser", 1, SAVE)
+    for control in block.controls:
+        wire.control(control)
+    return wire
 
 
-def state_words(plan: Plan) -> list[int]:
-    return [plan.basis.bits] * plan.parts + [plan.factor.bits] * plan.parts
+def sinks(block: Block) -> tuple[Wire, ...]:
+    """A result is one beat; a vector or a matrix has a number a beat, and tlast."""
+    wires = []
+    for stream in block.outputs:
+        first = stream.fields[0]
+        wire = Wire(stream.name, _PREFIXES[stream.name], first.size // (first.parts or 1))
+        wire.deal(*stream.fields)
+        wires.append(wire.with_tlast() if first.shape else wire)
+    return tuple(wires)
 
 
 def input_ports(plan: Plan) -> dict[str, int]:
     """The width of each port that goes with an input beat."""
-    sample = sum(map(lane_bits, sample_words(plan)))
-    return {"s_axis_tdata": sample, "s_axis_tuser": 1, "threshold": plan.factor.bits}
+    return source(TrackerBlock(plan.design)).ports
 
 
 def output_streams(plan: Plan) -> dict[str, dict[str, int]]:
-    """The width of each output stream's ports, but for tvalid and tready."""
-    streams = {"m_axis": {"tdata": sum(RESULT_WORDS)}}
-    if plan.has_output:
-        streams["m_axis_output"] = {"tdata": sum(map(lane_bits, output_words(plan))), "tlast": 1}
-    streams["m_axis_state"] = {"tdata": sum(map(lane_bits, state_words(plan))), "tlast": 1}
-    return streams
+    """The width of each output stream's signals, but for tvalid and tready."""
+    wires = sorted(sinks(TrackerBlock(plan.design)), key=lambda wire: wire.prefix)
+    return {
+        wire.prefix: {port.rpartition("_")[2]: bits for port, bits in wire.ports.items()}
+        for wire in wires
+    }

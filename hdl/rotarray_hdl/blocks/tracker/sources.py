@@ -34,11 +34,6 @@ def tracker_files(plan: Plan) -> dict[str, str]:
     return datapath_files(layout, context) | files | unit_files(plan)
 
 
-def tracker_section(plan: Plan) -> str:
-    """The generated README's section on the array."""
-    return render(__package__, "readme.md.j2", **template_context(Layout(plan)))
-
-
 def template_context(layout: Layout) -> dict[str, Any]:
     plan = layout.plan
     helpers = (verilog.bits_for, verilog.joined, verilog.padded, verilog.resized, verilog.sized)

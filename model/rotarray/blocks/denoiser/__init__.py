@@ -1,8 +1,7 @@
 """The streaming denoiser as a design: a delay line, the ULV tracker, a gain and an average."""
 
 from rotarray.blocks.denoiser.design import DenoiserDesign, load_denoiser
-from rotarray.blocks.denoiser.engine import Denoised, DenoiserEngine
-from rotarray.blocks.denoiser.model import DenoiserModel, FloatDenoiser
+from rotarray.blocks.denoiser.engine import Denoised, DenoiserEngine, DenoiserModel, FloatDenoiser
 from rotarray.blocks.denoiser.plan import DenoiserPlan
 
 __all__ = [

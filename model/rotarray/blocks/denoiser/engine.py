@@ -1,18 +1,19 @@
-"""The one protocol of every denoiser engine: push samples, get samples, keep the state."""
+"""What a denoiser's engines offer beyond `push`, and the two that need no compiler."""
 
 import warnings
-from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from rotarray.block.engine import Engine
+from rotarray.block.runner import Runner
+from rotarray.block.streams import Array
 from rotarray.blocks.denoiser.design import DenoiserDesign
 from rotarray.blocks.denoiser.plan import FEWEST_NOISE_LSBS, DenoiserPlan
+from rotarray.blocks.table import block_for
 from rotarray.errors import InputError, RotarrayWarning
-from rotarray.support.arguments import as_numbers
-from rotarray.support.closable import Closable
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,35 +25,30 @@ class Denoised:
     overflow: NDArray[np.bool_]
     """Whether that sample, or any value computed as it came in, was clipped."""
 
+    def arrays(self) -> dict[str, Array]:
+        """The arrays by name, as `rotarray track` stores them."""
+        return {"output": self.output, "overflow": self.overflow}
 
-class DenoiserEngine(Closable, ABC):
-    """A running denoiser. Results do not depend on how a recording is cut into blocks."""
 
-    is_fixed_point = True
-    """Whether samples and results are codes; otherwise they are floats in units of full scale."""
+class DenoiserEngine(Engine):
+    design: DenoiserDesign
+    plan: DenoiserPlan
 
-    def __init__(self, design: DenoiserDesign) -> None:
-        self.design = design
-        self.plan = DenoiserPlan(design)
-        self.set_noise_level(design.noise.level)
+    def __init__(self, runner: Runner) -> None:
+        super().__init__(runner)
+        self._check_level(self.design.noise.level)
 
-    def push(self, samples: ArrayLike) -> Denoised:
+    def push(self, snapshots: ArrayLike, every: int | None = None) -> Denoised:
         """Denoise a vector of samples in the recording's units."""
-        values = as_numbers(samples, "the signal")
-        if values.ndim != 1 or values.dtype.kind == "c":
-            raise InputError(f"the signal is {values.dtype} {values.shape}. Give a real vector.")
-        scale, clipped = self.design.full_scale, np.zeros(len(values), np.bool_)
-        if len(values) == 0:
-            return Denoised(np.zeros(0), clipped)
-        values = values.astype(np.float64) / scale
-        if self.is_fixed_point:
-            values, clipped = self.plan.sample.quantise(values)
-            scale *= self.plan.sample.lsb
-        output, overflow = self._run(values)
-        return Denoised(output * scale, overflow.astype(np.bool_) | clipped)
+        return cast(Denoised, super().push(snapshots, every))
 
     def set_noise_level(self, level: float) -> None:
         """Change the whitened noise's RMS value, from the next sample on."""
+        self._check_level(level)
+        gain = self.plan.tracker.threshold_gain
+        self.runner.settings["threshold"] = self.design.threshold_for(level) * gain
+
+    def _check_level(self, level: float) -> None:
         if not 0 < level <= self.design.full_scale:
             raise InputError(
                 f"the noise level is {level:g}. Give a value above 0 and up to the design's "
@@ -63,15 +59,15 @@ class DenoiserEngine(Closable, ABC):
                 f"the noise is only {self.plan.noise_lsbs(level):.2g} LSBs of the tracker's "
                 "factor, so rounding errors come near it. Raise fixed.word_bits.",
                 RotarrayWarning,
-                stacklevel=2,
+                stacklevel=3,
             )
-        self.threshold = self.design.threshold_for(level)
 
-    @property
-    def _threshold_code(self) -> int:
-        tracker = self.plan.tracker
-        return min(tracker.threshold_code(self.threshold), tracker.max_threshold_code)
 
-    @abstractmethod
-    def _run(self, samples: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
-        """The outputs and overflow flags for one sample or more."""
+class DenoiserModel(DenoiserEngine):
+    def __init__(self, design: DenoiserDesign) -> None:
+        super().__init__(block_for(design).model())
+
+
+class FloatDenoiser(DenoiserEngine):
+    def __init__(self, design: DenoiserDesign) -> None:
+        super().__init__(block_for(design).reference())

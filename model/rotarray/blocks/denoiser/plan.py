@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.signal import lfilter
 
+from rotarray.block.derived import Derived
 from rotarray.blocks.denoiser.design import DenoiserDesign
-from rotarray.blocks.tracker.plan import Derived, Plan
+from rotarray.blocks.tracker.plan import Plan
 from rotarray.errors import InputError
 from rotarray.fixed.formats import Format
 

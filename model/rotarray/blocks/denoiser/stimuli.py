@@ -14,13 +14,13 @@ def tones_in_noise(plan: DenoiserPlan, count: int) -> NDArray[np.float64]:
     return _on_grid(plan, plan.coloured(white) * plan.design.noise.level)
 
 
-def corner_signal(plan: DenoiserPlan, each: int) -> NDArray[np.float64]:
+def corner_signal(plan: DenoiserPlan, each: int, seed: int = 0) -> NDArray[np.float64]:
     """Stretches of `each` samples that take a denoiser through its corners.
 
     They are: loud tones in the design's noise, that noise alone, full-scale random signs, full
     scale held and then alternating, single LSBs, and silence.
     """
-    random, time = np.random.default_rng(0), np.arange(each)
+    random, time = np.random.default_rng(seed), np.arange(each)
     level = plan.design.noise.level / plan.design.full_scale
     noise = level * plan.coloured(random.standard_normal((2, each)))
     stretches = [

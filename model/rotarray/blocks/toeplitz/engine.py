@@ -1,34 +1,14 @@
-"""The one protocol of every Toeplitz engine: give first rows and shifts, get their factors."""
+"""What a Toeplitz design's engines offer: give first rows and shifts, get their factors."""
 
-import math
-from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields
-from typing import Any, NamedTuple, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from rotarray.blocks.toeplitz.design import ToeplitzDesign
-from rotarray.blocks.toeplitz.plan import ToeplitzPlan
-from rotarray.blocks.toeplitz.recursion import OVERFLOW, SINGULAR
+from rotarray.block.engine import Engine
 from rotarray.errors import InputError
 from rotarray.support.arguments import as_numbers
-from rotarray.support.closable import Closable
-
-
-class Codes(NamedTuple):
-    """Factors as an engine computes them; the first axis counts matrices."""
-
-    rows: NDArray[np.int64]
-    """R's upper triangle, row by row."""
-    signs: NDArray[np.int64]
-    reflection: NDArray[np.int64]
-    flags: NDArray[np.int64]
-
-    @classmethod
-    def zeros(cls, matrices: int, plan: ToeplitzPlan) -> Self:
-        sizes = (plan.entries, plan.order, plan.order - 1, plan.order)
-        return cls(*(np.zeros((matrices, size), np.int64) for size in sizes))
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,41 +39,20 @@ class Factors:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
 
-class ToeplitzEngine(Closable, ABC):
+class ToeplitzEngine(Engine):
     """Factors Toeplitz matrices of one order, each independently of the others."""
-
-    def __init__(self, design: ToeplitzDesign) -> None:
-        self.design = design
-        self.plan = ToeplitzPlan(design)
 
     def factor(self, first_rows: ArrayLike, shift: ArrayLike | None = None) -> Factors:
         """Factor one first row, or each row of a matrix of them.
 
         `shift` is one number, or one for each first row; the design's if none is given.
         """
-        plan, scale = self.plan, self.design.full_scale
-        given = checked_rows(first_rows, plan.order)
+        given = checked_rows(first_rows, self.plan.order)
         stack = given.shape[:-1]
         shifts = checked_shifts(self.design.shift if shift is None else shift, stack)
-        with np.errstate(over="ignore"):
-            inputs = np.concatenate([given, shifts[..., None]], axis=-1) / scale
-        words, clipped = plan.word.quantise(inputs.reshape(-1, plan.order + 1))
-        codes = self.factor_codes(words[:, :-1], words[:, -1])
-
-        triangle = np.zeros((len(words), plan.order, plan.order))
-        triangle[:, *np.triu_indices(plan.order)] = codes.rows * (plan.word.lsb * math.sqrt(scale))
-        arrays: tuple[NDArray[Any], ...] = (
-            triangle,
-            codes.signs.astype(np.int8),
-            codes.reflection * plan.reflection.lsb,
-            (codes.flags & OVERFLOW != 0) | clipped.any(axis=1, keepdims=True),
-            codes.flags & SINGULAR != 0,
-        )
+        inputs = np.concatenate([given, shifts[..., None]], axis=-1)
+        arrays = self.push(inputs.reshape(-1, self.plan.order + 1)).arrays().values()
         return Factors(*(array.reshape(*stack, *array.shape[1:]) for array in arrays))
-
-    @abstractmethod
-    def factor_codes(self, first_rows: NDArray[np.int64], shifts: NDArray[np.int64]) -> Codes:
-        """Factor [matrix, lag] and [matrix] words; there may be no matrices."""
 
 
 def checked_rows(first_rows: ArrayLike, order: int) -> NDArray[np.float64]:

@@ -5,8 +5,8 @@ T and the shift are in units of the design's full scale, and R in units of its s
 
 from dataclasses import dataclass
 
+from rotarray.block.derived import Derived
 from rotarray.blocks.toeplitz.design import ToeplitzDesign
-from rotarray.blocks.tracker.plan import Derived
 from rotarray.fixed.formats import Format
 from rotarray.fixed.rotators import Multiplier
 

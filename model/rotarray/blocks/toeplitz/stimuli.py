@@ -5,13 +5,9 @@ from numpy.typing import NDArray
 
 from rotarray.blocks.toeplitz.plan import ToeplitzPlan
 
-_RANDOM_ENTRIES = 40_000
-"""The random rows are as many as give this many entries of R, within `_RANDOM_ROUNDS`."""
-_RANDOM_ROUNDS = (1, 25)
 
-
-def corner_cases(plan: ToeplitzPlan, seed: int = 0) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """Words of first rows and of their shifts. The first few already differ in kind."""
+def corner_cases(plan: ToeplitzPlan, count: int, seed: int = 0) -> NDArray[np.int64]:
+    """Words of first rows, each followed by its shift. The first few already differ in kind."""
     generator = np.random.default_rng(seed)
     lags, word = np.arange(plan.order), plan.word
     impulse, ones = 1.0 * (lags == 0), np.ones(plan.order)
@@ -29,10 +25,9 @@ def corner_cases(plan: ToeplitzPlan, seed: int = 0) -> tuple[NDArray[np.int64], 
         # The second pivot just below the floor and just above it, on either side of zero.
         *((impulse + (lags == 1) * (1 + k * floor), 0.0) for k in (-1, -0.9, 0.9, 1)),
     ]
-    for _ in range(np.clip(_RANDOM_ENTRIES // (6 * plan.entries), *_RANDOM_ROUNDS)):
+    while len(cases) < count:
         cases += _random_cases(plan, generator)
-    first_rows, shifts = zip(*cases, strict=True)
-    return word.quantise(first_rows)[0], word.quantise(shifts)[0]
+    return word.quantise([[*first_row, shift] for first_row, shift in cases[:count]])[0]
 
 
 def _random_cases(

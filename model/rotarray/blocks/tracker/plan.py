@@ -6,11 +6,12 @@ Each rule lives here and nowhere else. Values are in units of the design's full 
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from rotarray.block.derived import Derived
 from rotarray.blocks.tracker import overflow_bounds as bounds
 from rotarray.blocks.tracker.algorithms import schedule_for
 from rotarray.blocks.tracker.restarted_design import RestartedDesign
@@ -25,14 +26,6 @@ SHORTEST_PERIOD, LONGEST_PERIOD = 5, 8
 
 DITHER_STEP = 0x9E3779B9
 """2³²/φ. Its multiples modulo 2³² spread evenly, so forgetting rounds without bias."""
-
-
-class Derived(NamedTuple):
-    """One derived quantity, for a person to read."""
-
-    name: str
-    value: str
-    reason: str
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rotarray.blocks.tracker.interpreter.assemble import assemble
-from rotarray.blocks.tracker.model import Words, run_machine
 from rotarray.blocks.tracker.plan import Plan
 from rotarray.blocks.tracker.restarted_design import RestartedDesign
+from rotarray.blocks.tracker.runner import Words, run_machine
 from rotarray.design import Design
 
 _INHERITED = ("algorithm", "channels", "complex", "fixed", "noise", "firmware")

@@ -8,13 +8,9 @@ import pytest
 from rotarray.blocks.toeplitz import ToeplitzModel
 from rotarray_codegen.folder import write_folder
 from rotarray_codegen.tools import find_tool, run_tool
-from rotarray_firmware.blocks.toeplitz import (
-    ToeplitzCEngine,
-    firmware_files,
-    processor_cost,
-    readme_section,
-)
+from rotarray_firmware import firmware_files, processor_cost, readme_section
 from rotarray_firmware.targets import TARGETS
+from support.engines import c_engine
 from support.toeplitz_designs import assert_equals_model, toeplitz_design
 
 WARNINGS = ("-Wall", "-Wextra", "-Wpedantic", "-Wconversion", "-Wshadow", "-Wundef", "-Werror")
@@ -25,7 +21,7 @@ TRAPPING = replace(
 
 @pytest.mark.parametrize("order", [2, 3, 13, 64, 255, 256])
 def test_it_has_the_models_bits_at_any_order(order):
-    with ToeplitzCEngine(toeplitz_design(order, integer_bits=2 + order % 4)) as engine:
+    with c_engine(toeplitz_design(order, integer_bits=2 + order % 4)) as engine:
         assert_equals_model(engine)
 
 
@@ -40,13 +36,13 @@ def test_every_width_has_the_models_bits_and_no_undefined_behaviour(bits):
     random = np.random.default_rng(bits)
     integer, reflection = (2, None) if bits % 2 == 0 else random.integers(2, bits - 1, 2).tolist()
     fixed = {"integer_bits": integer, "reflection_integer_bits": reflection, "pivot_bits": 2}
-    with ToeplitzCEngine(toeplitz_design(6, word_bits=bits, **fixed), TRAPPING) as engine:
+    with c_engine(toeplitz_design(6, word_bits=bits, **fixed), TRAPPING) as engine:
         assert_equals_model(engine)
 
 
 def test_the_portable_code_has_the_same_bits():
     portable = replace(TARGETS["host"], flags=("-O1", "-DSCHUR_PORTABLE"))
-    with ToeplitzCEngine(toeplitz_design(), portable) as engine:
+    with c_engine(toeplitz_design(), portable) as engine:
         assert_equals_model(engine)
 
 
@@ -55,7 +51,7 @@ def test_the_portable_code_has_the_same_bits():
     ("target", "bits"), [("cortex-m4", 24), ("cortex-m55", 16), ("rv32", 32), ("hexagon", 24)]
 )
 def test_processors_have_the_models_bits(target, bits):
-    with ToeplitzCEngine(toeplitz_design(13, word_bits=bits), target) as engine:
+    with c_engine(toeplitz_design(13, word_bits=bits), target) as engine:
         assert_equals_model(engine, 30)
 
 
@@ -79,11 +75,11 @@ def test_no_private_macro_can_be_a_public_one_under_another_name():
 
 
 def test_a_value_beyond_the_word_is_clipped_and_flagged():
-    with ToeplitzCEngine(toeplitz_design(2, word_bits=20), TRAPPING) as engine:
-        rows = np.array([[2**18, -(2**31)], [2**31 - 1, 0], [2**18, 0]])
-        codes = engine.factor_codes(rows, np.array([0, 2**31 - 1, 0]))
-    assert codes.flags[:, 0].tolist() == [1, 1, 0]
-    assert codes.rows[0, 1] == -(2**19)
+    with c_engine(toeplitz_design(2, word_bits=20), TRAPPING) as engine:
+        rows = np.array([[2**18, -(2**31), 0], [2**31 - 1, 0, 2**31 - 1], [2**18, 0, 0]])
+        codes = engine.runner.run(rows)
+    assert codes["overflow"][:, 0].tolist() == [1, 1, 0]
+    assert codes["R"][0, 1] == -(2**19)
 
 
 @pytest.mark.parametrize(("compiler", "bits"), [("gcc", 16), ("gcc", 32), ("clang", 24)])
@@ -99,10 +95,10 @@ def test_the_example_and_the_readme_build_without_warnings_and_run(tmp_path, com
 
     model = ToeplitzModel(design)
     words = model.plan.word.quantise([[1, 0.999, -0.602]])[0]
-    codes = model.factor_codes(words, np.array([model.plan.shift_code]))
+    codes = model.runner.run(np.array([[*words[0], model.plan.shift_code]]))
     text = " ".join(map(str, words[0]))
     run = subprocess.run([tmp_path / "factor"], input=f"{text} 1", capture_output=True, text=True)
     lines = [list(map(int, line.split())) for line in run.stdout.splitlines()]
     assert [line[0] for line in lines] == [1, 1, -1]
-    assert [word for line in lines for word in line[3:]] == codes.rows[0].tolist()
+    assert [word for line in lines for word in line[3:]] == codes["R"][0].tolist()
     assert run.returncode == 1 and "not whole first rows" in run.stderr

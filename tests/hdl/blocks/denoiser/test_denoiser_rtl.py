@@ -3,13 +3,8 @@ import pytest
 
 from rotarray import CheckError
 from rotarray.blocks.denoiser import DenoiserModel
-from rotarray_hdl.blocks.denoiser import (
-    RtlDenoiser,
-    cycles_per_sample,
-    hdl_files,
-    rtl_files,
-    run_benches,
-)
+from rotarray_hdl import hdl_files
+from rotarray_hdl.blocks.denoiser.timing import cycles_per_sample
 from rotarray_hdl.simulators import lint, run_bench_files
 from support.denoiser_cases import (
     COLOURED,
@@ -19,6 +14,7 @@ from support.denoiser_cases import (
     syllables,
     white,
 )
+from support.engines import rtl_engine, rtl_files, run_benches
 
 pytestmark = pytest.mark.filterwarnings("ignore:the noise is only")
 
@@ -31,12 +27,12 @@ def test_random_designs_lint(seed):
 @pytest.mark.slow
 def test_odd_widths_and_stalls_under_icarus():
     changes = {"fixed.input_bits": 11, "fixed.word_bits": 15, "noise.whitening": [-0.99]}
-    with RtlDenoiser(make_denoiser(taps=3, gain="ls", **changes), "icarus", stalls=True) as engine:
+    with rtl_engine(make_denoiser(taps=3, gain="ls", **changes), "icarus", stalls=True) as engine:
         assert_equals_model(engine, 6)
 
 
 def test_the_bench_passes():
-    assert len(run_benches(make_denoiser(taps=2, **COLOURED), "icarus")) == 2
+    assert len(run_benches(make_denoiser(taps=2, **COLOURED), "icarus")) == 3
 
 
 @pytest.mark.slow
@@ -55,9 +51,9 @@ def test_the_bench_finds_a_fault(module, right, wrong):
 def test_a_second_of_audio_equals_the_model_within_the_stated_clocks():
     design, noisy = make_denoiser(taps=6, **COLOURED), syllables(8000) + white(8000)
     noisy[-200:] = white(200, 0.6)  # Every direction is signal, which takes longest.
-    with RtlDenoiser(design) as engine:
+    with rtl_engine(design) as engine:
         found, bound = engine.push(noisy), cycles_per_sample(engine.plan)
-        assert 0.9 * bound < np.diff(engine.output_cycles).max() <= bound
+        assert 0.9 * bound < np.diff(engine.runner.result_cycles).max() <= bound
     np.testing.assert_array_equal(found.output, DenoiserModel(design).push(noisy).output)
-    with RtlDenoiser(design, stalls=True) as engine:
+    with rtl_engine(design, stalls=True) as engine:
         assert_equals_model(engine, 300)

@@ -4,13 +4,9 @@ import pytest
 from rotarray.blocks.toeplitz.plan import ToeplitzPlan
 from rotarray.errors import CheckError
 from rotarray_codegen.folder import write_folder
-from rotarray_hdl.blocks.toeplitz import (
-    ToeplitzRtlEngine,
-    cycles_per_matrix,
-    rtl_files,
-    run_benches,
-)
+from rotarray_hdl.blocks.toeplitz.timing import cycles_per_matrix
 from rotarray_hdl.simulators import lint
+from support.engines import rtl_engine, rtl_files, run_benches
 from support.toeplitz_designs import assert_equals_model, toeplitz_design
 
 slow = pytest.mark.slow
@@ -18,18 +14,17 @@ slow = pytest.mark.slow
 
 def check(keys, simulator, matrices):
     design = toeplitz_design(**keys)
-    with ToeplitzRtlEngine(design, simulator) as engine:
+    with rtl_engine(design, simulator) as engine:
         assert_equals_model(engine, matrices)
-        assert set(np.diff(engine.finished)) == {cycles_per_matrix(engine.plan)}
+        assert set(np.diff(engine.runner.result_cycles)) == {cycles_per_matrix(engine.plan)}
     return design
 
 
-def edited(design, folder, module, old, new):
+def edited(design, module, old, new):
     files = rtl_files(design)
     name = f"rtl/schur{module}.v"
     assert old in files[name]
-    write_folder(folder, files | {name: files[name].replace(old, new)})
-    return folder
+    return files | {name: files[name].replace(old, new)}
 
 
 @pytest.mark.parametrize(
@@ -62,9 +57,7 @@ def test_long_arrays_under_verilator(keys):
 
 @pytest.mark.parametrize("cells", [None, 3])
 def test_stalls_change_nothing(cells):
-    with ToeplitzRtlEngine(
-        toeplitz_design(7, cells, word_bits=12), "icarus", stalls=True
-    ) as engine:
+    with rtl_engine(toeplitz_design(7, cells, word_bits=12), "icarus", stalls=True) as engine:
         assert_equals_model(engine, 25)
         assert_equals_model(engine, 6)
         assert engine.factor(np.zeros((0, 7))).R.shape == (0, 7, 7)
@@ -89,7 +82,7 @@ def test_cycles_are_linear_with_a_cell_an_element_and_quadratic_with_one_cell(bi
     ],
 )
 def test_the_bench_passes(order, cells, simulator):
-    assert len(run_benches(toeplitz_design(order, cells, word_bits=14), simulator)) == 3
+    assert len(run_benches(toeplitz_design(order, cells, word_bits=14), simulator)) == 4
 
 
 @slow
@@ -100,15 +93,15 @@ def test_the_bench_passes(order, cells, simulator):
         ("_sequencer", "state_reg == SWEEP && has_room", "state_reg == SWEEP", "back_pressure"),
     ],
 )
-def test_the_bench_finds_a_fault_that_steady_streams_hide(tmp_path, module, old, new, test):
+def test_the_bench_finds_a_fault_that_steady_streams_hide(module, old, new, test):
     design = toeplitz_design(3, word_bits=10)
     with pytest.raises(CheckError, match=test):
-        run_benches(design, "icarus", edited(design, tmp_path, module, old, new))
+        run_benches(design, "icarus", edited(design, module, old, new))
 
 
 def test_the_engine_runs_the_files_as_they_stand(tmp_path):
     design = toeplitz_design(3, word_bits=10)
-    edited(design, tmp_path, "", "m_axis_tlast = note[4]", "m_axis_tlast = note[3]")
-    engine = ToeplitzRtlEngine(design, "icarus", tmp_path)
+    write_folder(tmp_path, edited(design, "", "m_axis_tlast = note[4]", "m_axis_tlast = note[3]"))
+    engine = rtl_engine(design, "icarus", tmp_path)
     with engine, pytest.raises(CheckError, match="m_axis_tlast"):
         engine.factor([1, 0.5, 0])

@@ -29,7 +29,7 @@ def cocotb_simulator():
 
 def test_the_same_design_gives_the_same_bytes():
     script = (
-        "import hashlib, rotarray_hdl, stimuli;"
+        "import hashlib, rotarray_hdl, support.tracker_designs as stimuli;"
         "files = rotarray_hdl.hdl_files(stimuli.make_design(channels=3));"
         "print(hashlib.sha256(repr(sorted(files.items())).encode()).hexdigest())"
     )
@@ -82,7 +82,7 @@ def test_a_user_can_run_the_benches_in_the_folder(tmp_path):
     if done.returncode == 2:
         raise MissingToolError(done.stderr)
     assert done.returncode == 0, done.stderr
-    assert "test_top.matches_the_model_and_floating_point" in done.stdout
+    assert "test_top.loses_nothing_to_idles_and_back_pressure" in done.stdout
     assert "test_cell.turns_stores_and_projects" in done.stdout
     assert subprocess.run([*command, "xsim"], capture_output=True).returncode == 2
 

@@ -137,7 +137,8 @@ def test_full_scale_only_changes_the_units():
 
 def test_matrices_are_independent_of_their_neighbours():
     engine = model(5, word_bits=12)
-    rows, shifts = (words * engine.plan.word.lsb for words in corner_cases(engine.plan))
+    cases = corner_cases(engine.plan, 100) * engine.plan.word.lsb
+    rows, shifts = cases[:, :-1], cases[:, -1]
     together = engine.factor(rows, shifts)
     for index in range(30):
         for name, alone in engine.factor(rows[index], shifts[index]).arrays().items():
@@ -146,14 +147,14 @@ def test_matrices_are_independent_of_their_neighbours():
 
 
 def test_the_bits_of_format_1_never_change():
-    rows, shifts = np.array([[4096, 4092, -2466]]), np.array([410])
-    codes = model(3, word_bits=16, integer_bits=4).factor_codes(rows, shifts)
-    assert [words[0].tolist() for words in codes] == [
-        [4296, 3901, -2351, 1799, 14410, 13954],
-        [1, 1, -1],
-        [930, -8007],
-        [0, 0, 0],
-    ]
+    codes = model(3, word_bits=16, integer_bits=4).runner.run(np.array([[4096, 4092, -2466, 410]]))
+    assert {name: words[0].tolist() for name, words in codes.items()} == {
+        "R": [4296, 3901, -2351, 1799, 14410, 13954],
+        "negative": [0, 0, 1],
+        "reflection": [930, -8007],
+        "overflow": [0, 0, 0],
+        "singular": [0, 0, 0],
+    }
 
 
 def test_the_float_factors_flag_only_a_zero_pivot():

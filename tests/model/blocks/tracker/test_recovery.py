@@ -48,7 +48,7 @@ def is_right_after(model, delay):
 
 
 def flip(model, matrix, column, row, bit):
-    machine = model._machine
+    machine = model.runner._machine
     entry = machine.matrices[0, machine.counters[0]["active"], matrix, column, row]
     entry[0] ^= -(1 << bit) if bit == BITS - 1 else 1 << bit
 
@@ -93,5 +93,7 @@ def test_a_flipped_bit_does_harm_before_it_heals(model):
 def test_after_a_flipped_bit_that_empties_a_column(model, channel):
     model.push(np.zeros((10, CHANNELS)))
     flip(model, BASIS, channel, channel, BITS - 2)
-    assert np.linalg.matrix_rank(model._machine.matrices[0, 0, BASIS, ..., 0]) == CHANNELS - 1
+    assert (
+        np.linalg.matrix_rank(model.runner._machine.matrices[0, 0, BASIS, ..., 0]) == CHANNELS - 1
+    )
     assert is_right_after(model, basis_time(model))

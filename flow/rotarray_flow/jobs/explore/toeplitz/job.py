@@ -7,11 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from rotarray.blocks.toeplitz import ToeplitzDesign
+from rotarray.blocks.toeplitz.first_rows import blocks, open_first_rows
 from rotarray.blocks.toeplitz.plan import ToeplitzPlan
 from rotarray.errors import InputError
 from rotarray.recordings import ReadOptions, Recording
 from rotarray.support.files import FileName
 from rotarray.support.guard import guarded
+from rotarray.support.inputs import Source
 from rotarray.support.progress import Progress, silent
 from rotarray_codegen.folder import check_folder, write_folder
 from rotarray_codegen.templates import render
@@ -23,8 +25,6 @@ from rotarray_flow.jobs.explore.toeplitz.sizing import (
     size_words,
 )
 from rotarray_flow.jobs.word_lengths.design_file import commented_design
-from rotarray_flow.support.inputs import Source
-from rotarray_flow.toeplitz.first_rows import blocks, open_first_rows
 
 _SHIFT_DECADES = 5
 """Other shifts are 0, and this many powers of ten up to the largest entry or half of full scale."""

@@ -7,9 +7,9 @@ import numpy as np
 
 from rotarray.blocks.toeplitz import ToeplitzDesign, ToeplitzModel
 from rotarray.blocks.toeplitz.accuracy import float_factors, residual, shifted_rows
+from rotarray.blocks.toeplitz.first_rows import blocks
 from rotarray.blocks.toeplitz.plan import ToeplitzPlan
 from rotarray.recordings import Recording
-from rotarray_flow.toeplitz.first_rows import blocks
 
 WORD_BITS = range(32, 7, -1)
 

@@ -1,6 +1,0 @@
-"""The streaming denoiser as a kind of design; see `rotarray_flow.kinds`."""
-
-import lazy_loader
-
-# The jobs are listed in __init__.pyi, and each is imported on first use.
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,8 +1,0 @@
-from .costing import cost as cost
-from .engines import open_engine as open_engine
-from .exploration import explore as explore
-from .factoring import track as track
-from .sources import explain as explain
-from .sources import generated_files as generated_files
-from .sources import load_design as load_design
-from .verification import checks as checks

@@ -1,0 +1,1 @@
+"""The contract that every block keeps. docs/architecture.md draws it."""
