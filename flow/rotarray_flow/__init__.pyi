@@ -1,6 +1,7 @@
 from .apps.deconvolve.job import deconvolve as deconvolve
 from .apps.demo.job import demo as demo
 from .apps.denoise.job import denoise_file as denoise_file
+from .apps.doa.calibration import calibrate as calibrate
 from .apps.doa.job import find_directions as find_directions
 from .engines import ENGINES as ENGINES
 from .engines import open_engine as open_engine

@@ -36,6 +36,7 @@ def _inputs(tmp_path, monkeypatch):
     np.save("kernel.npy", [1, 0.5])
     np.save("signal.npy", noise[:16, 0])
     np.savetxt("places.csv", [[0, 0], [0.5, 0]], delimiter=",")
+    np.savetxt("gains.csv", [[1, 0], [0, 1]], delimiter=",")
     soundfile.write("speech.wav", noise[:, 0], 8000)
     soundfile.write("hiss.wav", noise[:, 1], 8000)
     (noise + 0j).astype(np.complex64).tofile("x.sigmf-data")
@@ -64,6 +65,12 @@ CASES = [
     ("generate denoiser.toml --out .", "README.md", ("denoiser.toml", "hiss.wav")),
     ("doa x.sigmf-meta --design noisy.toml --spacing 0.5 --out o.csv", "o.csv", NOISY + SIGMF),
     ("doa x.sigmf-meta --positions places.csv --plot o.svg", "o.svg", ("places.csv", *SIGMF)),
+    ("doa x.sigmf-meta --spacing 0.5 --gains gains.csv --out o.csv", "o.csv", ("gains.csv",)),
+    (
+        "calibrate x.sigmf-meta --positions places.csv --angle 0 --out o.csv",
+        "o.csv",
+        ("places.csv", *SIGMF),
+    ),
     ("denoise speech.wav o.wav --design denoiser.toml", "o.wav", ("speech.wav", "hiss.wav")),
     ("denoise speech.wav a.wav --noise hiss.wav --plot o.png", "o.png", ("hiss.wav",)),
     ("deconvolve kernel.npy x.sigmf-meta --tolerance 1e-3 --out o.npy", "o.npy", SIGMF),

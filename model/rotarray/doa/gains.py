@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from rotarray.errors import InputError
 from rotarray.support.arguments import Array, as_numbers
 from rotarray.support.files import FileName, write_text
+from rotarray.support.guard import note_input
 
 WIDEST_SPREAD = 1e6
 """A gain this far under the largest counts as zero."""
@@ -41,6 +42,7 @@ def as_gains(values: ArrayLike, channels: int, name: str = "the list of gains") 
 
 def read_gains(path: FileName, channels: int) -> Array:
     """The checked gains of an array of `channels`."""
+    note_input(path)
     try:
         with Path(path).open(encoding="utf-8-sig", errors="replace") as file:
             lines = file.read(_LONGEST_FILE).splitlines()

@@ -54,6 +54,14 @@ class Geometry:
         """The same array, measured in units of `wavelength`."""
         return type(self)(self.positions / wavelength, self.elevation)
 
+    def can_keep(self, channels: Array) -> bool:
+        """Whether these elements alone still tell directions apart."""
+        return len(channels) > 1 and bool(np.ptp(self.positions[channels, :2], axis=0).any())
+
+    def only(self, channels: Array) -> Self:
+        """The array of these elements alone."""
+        return type(self)(self.positions[channels], self.elevation)
+
     @property
     def channels(self) -> int:
         return len(self.positions)
@@ -90,10 +98,21 @@ class Geometry:
 
     def steering(self, angles: ArrayLike) -> Array:
         """The channels × angles response to plane waves, for positions in wavelengths."""
-        azimuth, elevation = np.radians(np.atleast_1d(angles)), math.radians(self.elevation)
-        level = math.cos(elevation) * np.array([np.sin(azimuth), np.cos(azimuth)])
-        towards = np.vstack([level, np.full_like(azimuth, math.sin(elevation))])
-        return np.asarray(np.exp(2j * np.pi * (self.positions @ towards)))
+        return np.asarray(np.exp(2j * np.pi * self.path_differences(angles, self.elevation)))
+
+    def path_differences(self, angles: ArrayLike, elevations: ArrayLike) -> Array:
+        """Channels × angles: by how much a plane wave reaches each element before the origin."""
+        azimuth, elevation = np.radians(np.broadcast_arrays(np.atleast_1d(angles), elevations))
+        level = np.cos(elevation) * np.array([np.sin(azimuth), np.cos(azimuth)])
+        return np.asarray(self.positions @ np.vstack([level, np.sin(elevation)]))
+
+    def folded(self, angles: Array) -> Array:
+        """The directions within the sector that give the same responses."""
+        first, last = self.sector
+        if last - first > 270:
+            return np.asarray((angles + 180) % 360 - 180)
+        broadside = (first + last) / 2
+        return np.asarray(broadside + np.degrees(np.arcsin(np.sin(np.radians(angles - broadside)))))
 
     def grid(self) -> Array:
         """Equally spaced directions over the sector, many to a beam's width."""

@@ -32,6 +32,18 @@ def signal_basis(
     return np.asarray(plan.noise_shape @ basis) if plan.whitens else basis
 
 
+def smoothed_basis(bases: Array, ranks: Array, length: int) -> Array:
+    """K bases for `length` elements of a uniform line, in which echoes have their own columns.
+
+    They span the subarrays of each basis's first `ranks` columns, forward and backward (Pillai and
+    Kwon, 1989).
+    """
+    signal = bases * (np.arange(bases.shape[2]) < ranks[:, None, None])
+    forward = [signal[:, first : first + length] for first in range(bases.shape[1] - length + 1)]
+    subarrays = np.concatenate([*forward, *(part[:, ::-1].conj() for part in forward)], axis=2)
+    return np.asarray(np.linalg.eigh(subarrays @ adjoint(subarrays)).eigenvectors[..., ::-1])
+
+
 def adjoint(matrices: Array) -> Array:
     return matrices.conj().swapaxes(-1, -2)
 

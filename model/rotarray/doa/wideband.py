@@ -32,17 +32,25 @@ _LEAST_SUPPORT = 0.5
 class Subbands:
     """Hann frames at half overlap, and up to `bands` evenly spread bins from `low` to `high` Hz.
 
-    A frame lasts about 16 ms, or longer where that gives too few bins. White noise has the same
-    power in a bin as in the recording.
+    A frame lasts about `seconds`, or longer where that gives too few bins. White noise has the
+    same power in a bin as in the recording.
     """
 
-    def __init__(self, sample_rate: float, low: float, high: float, bands: int | None = None):
+    def __init__(
+        self,
+        sample_rate: float,
+        low: float,
+        high: float,
+        bands: int | None = None,
+        *,
+        seconds: float = FRAME_SECONDS,
+    ):
         if not 0 < low < high <= sample_rate / 2:
             raise InputError(
                 f"the band is {low:g} to {high:g} Hz. Give a low edge above 0 and then a higher "
                 f"one up to {sample_rate / 2:g} Hz, which is half the sample rate."
             )
-        frame = min(2 ** max(4, round(math.log2(FRAME_SECONDS * sample_rate))), LONGEST_FRAME)
+        frame = min(2 ** max(4, round(math.log2(seconds * sample_rate))), LONGEST_FRAME)
         while True:
             first, last = math.ceil(low * frame / sample_rate), int(high * frame / sample_rate)
             # The bin at half the sample rate is real, so it cannot tell left from right.

@@ -1,6 +1,7 @@
-"""Run a tracker over a recording, and turn its saved states into directions."""
+"""Find a whole recording's sources, and run a tracker over it for the directions over time."""
 
 import math
+import os
 import warnings
 from collections.abc import Iterator
 
@@ -8,9 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rotarray.blocks.tracker.engine import TrackerEngine
+from rotarray.blocks.tracker.level_warnings import stuck_rank_text
 from rotarray.blocks.tracker.trace import Trace
 from rotarray.design import Design, load_design
 from rotarray.doa import Geometry, signal_basis
+from rotarray.doa.gains import as_gains, read_gains
+from rotarray.doa.subspace import adjoint
 from rotarray.doa.wideband import SPEED_OF_SOUND, Method
 from rotarray.errors import InputError, RotarrayWarning
 from rotarray.recordings import Recording, as_recording
@@ -18,12 +22,13 @@ from rotarray.support.arguments import Array, as_count, check_choice
 from rotarray.support.files import FileName
 from rotarray.support.guard import guarded
 from rotarray.support.progress import Progress, silent
-from rotarray_flow.apps.doa.arrays import Antennas, Microphones
+from rotarray_flow.apps.doa import rows
+from rotarray_flow.apps.doa.arrays import Antennas, Microphones, check_elements
+from rotarray_flow.apps.doa.request import Request
 from rotarray_flow.apps.doa.result import Directions
+from rotarray_flow.apps.doa.survey import Survey
+from rotarray_flow.capture.events import CELL
 from rotarray_flow.engines import check_engine, open_engine
-
-MOMENTS = 200
-"""About how many moments are reported unless `every` says otherwise."""
 
 _BATCH_ENTRIES = 1 << 18
 
@@ -41,22 +46,22 @@ def find_directions(
     sources: int | None = None,
     method: Method | None = None,
     every: int | None = None,
+    gains: ArrayLike | FileName | None = None,
+    keep_offsets: bool = False,
     progress: Progress = silent,
 ) -> Directions:
-    """Track samples × channels, and find directions after each `every` snapshots and at the end.
+    """Find the sources in samples × channels, and track their directions over time.
 
     `geometry` is in wavelengths. With `band`, in Hz, the recording is sound, `geometry` is in
     metres and a snapshot is an STFT frame. With no `design` one is proposed, `window` snapshots
     long if that is given. The tracked rank counts the sources unless `sources` does. The default
-    `method` is ESPRIT for antennas on a uniform line, and MUSIC for all else.
+    `method` is ESPRIT for antennas on a uniform line, and MUSIC for all else. There is a row after
+    each `every` snapshots, and one at the end. `gains` are those of `calibrate`, or their file.
+    With `keep_offsets`, the channels' means count as a signal.
     """
     check_engine(engine)
     recording = as_recording(recording)
-    if geometry.channels != recording.channels:
-        raise InputError(
-            f"the array has {geometry.channels} elements, but {recording.name} has "
-            f"{recording.channels} channels. Give one position for each channel."
-        )
+    check_elements(geometry, recording)
     for name, value, lowest, highest in (
         ("sources", sources, 1, recording.channels - 1),
         ("every", every, 1, math.inf),
@@ -71,33 +76,91 @@ def find_directions(
     if design is not None:
         design = design if isinstance(design, Design) else load_design(design)
         _check_design(design, recording, window, is_sound=band is not None)
+    if isinstance(gains, str | os.PathLike):
+        gains = read_gains(gains, recording.channels)
+    checked = None if gains is None else as_gains(gains, recording.channels)
+    request = Request(geometry, checked, speed, design, sources, method, keep_offsets)
     array = (
-        Antennas(recording, geometry, method)
+        Antennas(recording, request, progress)
         if band is None
-        else Microphones(recording, geometry, method, band, design.bands if design else None, speed)
+        else Microphones(recording, request, band, progress)
     )
+    survey = array.survey
     design = design or array.propose(window, progress)
-
-    step = min(every or math.ceil(array.frame_count / MOMENTS), array.frame_count)
-    moments = np.append(np.arange(step - 1, array.frame_count - 1, step), array.frame_count - 1)
-    ranks, found = [], []
-    with open_engine(engine, design) as tracker:
-        for states in _saved_states(tracker, array, moments, progress):
-            bases = signal_basis(design, states.basis, states.factor, states.rank, sources)
-            ranks.append(states.rank.reshape(-1, array.bands))
-            stacks = bases.reshape(-1, array.bands, *bases.shape[1:])
-            found.append(array.directions(stacks, ranks[-1], sources))
-    rank, history = np.concatenate(ranks).max(axis=1), _one_table(found)
-    is_empty = np.isnan(history[-1]).all()
-    if sources and not rank[-1] and not is_empty:
-        warnings.warn(
-            "nothing is above the threshold at the end, so the directions may be those of noise.",
-            RotarrayWarning,
-            stacklevel=2,
-        )
-    reason = _why_empty(int(rank[-1]), design, sources) if is_empty else None
+    moments = rows.regular_moments(array.frame_count, every)
+    if every is None:
+        progress("Placing the rows", 0, 0)
+        length = array.recent_frames(design)
+        bursts = rows.burst_moments(array.frames(), length, _threshold_power(design), moments)
+        moments = np.union1d(moments, bursts)
     at = array.newest_sample(moments)
-    return Directions(at, rank, history, reason, method, design, geometry, recording.sample_rate)
+    with open_engine(engine, design) as tracker:
+        rank, history, has_faded = _tracked(tracker, array, moments, request, progress)
+
+    last = history[-1, ~np.isnan(history[-1])]
+    for doubt in (*survey.warnings, *_rank_doubts(rank, len(last), design, request, survey)):
+        warnings.warn(doubt, RotarrayWarning, stacklevel=3)
+    last_rank = int(rank[-1])
+    reason = None if len(last) else _why_empty(last_rank, design, sources, survey)
+    if request.design is None:
+        has_faded |= rows.are_over(history, at, survey.sources, array.hop * CELL)
+        has_faded |= not (survey.sources or survey.warnings or sources)
+        rank, history = _without(rank, history, has_faded)
+    return Directions(
+        at,
+        rank,
+        history,
+        reason,
+        method,
+        design,
+        geometry,
+        recording.sample_rate,
+        last,
+        last_rank,
+        survey.sources,
+        survey.notes,
+    )
+
+
+def _threshold_power(design: Design) -> float:
+    """For one frame."""
+    return design.threshold**2 / design.window.length
+
+
+def _tracked(
+    tracker: TrackerEngine,
+    array: Antennas | Microphones,
+    moments: Array,
+    request: Request,
+    progress: Progress,
+) -> tuple[Array, Array, Array]:
+    """At each moment: the rank, the angles, and for each angle whether it is only a memory."""
+    design, live, sources = tracker.design, array.survey.live, request.sources
+    # A sliding window drops a source by itself, and an echo's power says nothing of a rank.
+    lingers = design.window.kind == "exponential" and not array.survey.echoes
+    recent = array.recent_frames(design) if lingers and not request.design and not sources else 0
+    ranks, found, faded = [], [], []
+    for states, covariances in _saved_states(tracker, array, moments, recent, progress):
+        bases = signal_basis(design, states.basis, states.factor, states.rank, sources)
+        ranks.append(states.rank.reshape(-1, array.bands))
+        stacks = bases.reshape(-1, array.bands, *bases.shape[1:])
+        found.append(array.directions(stacks, ranks[-1], sources))
+        faded.append(np.zeros(found[-1].shape))
+        for angles, covariance, flags in zip(found[-1], covariances, faded[-1], strict=False):
+            if (is_angle := ~np.isnan(angles)).any():
+                responses = array.responses(angles[is_angle])
+                among_live = covariance[:, live][..., live]
+                flags[is_angle] = rows.have_faded(responses, among_live, _threshold_power(design))
+    history = _one_table(found)
+    has_faded = _one_table(faded)[:, : history.shape[1]] == 1
+    return np.concatenate(ranks).max(axis=1), history, has_faded
+
+
+def _without(rank: Array, history: Array, is_dropped: Array) -> tuple[Array, Array]:
+    dropped = np.count_nonzero(is_dropped & ~np.isnan(history), axis=1)
+    history = _one_table([np.sort(np.where(is_dropped, np.nan, history), axis=1)])
+    left = np.count_nonzero(~np.isnan(history), axis=1)
+    return np.where(dropped > 0, np.minimum(rank, left), rank), history
 
 
 def _check_design(
@@ -122,14 +185,23 @@ def _check_design(
 
 
 def _saved_states(
-    tracker: TrackerEngine, array: Antennas | Microphones, moments: Array, progress: Progress
-) -> Iterator[Trace]:
-    """Every band's state after the frames in `moments`, in batches."""
-    channels, batch = tracker.design.channels, []
+    tracker: TrackerEngine,
+    array: Antennas | Microphones,
+    moments: Array,
+    recent: int,
+    progress: Progress,
+) -> Iterator[tuple[Trace, list[Array]]]:
+    """Every band's state after the frames in `moments`, in batches.
+
+    With each moment come the bands' covariances over the `recent` frames, if that is not 0.
+    """
+    channels, batch, covariances = tracker.design.channels, [], []
+    before = np.zeros((recent, array.bands, channels), np.complex128)
     done = clipped = 0
     for frames in array.frames():
         first, last = np.searchsorted(moments, [done, done + len(frames)])
         saved = moments[first:last] - done
+        held = np.concatenate([before, frames])
         # Each frame to be saved is pushed alone.
         edges = np.unique([0, *saved, *(saved + 1), len(frames)])
         for start, is_saved, stop in zip(edges, np.isin(edges, saved), edges[1:], strict=False):
@@ -137,19 +209,22 @@ def _saved_states(
             clipped += int(trace.overflow.sum())
             if is_saved:
                 batch.append(trace)
+            if is_saved and recent:
+                latest = held[stop : stop + recent].transpose(1, 2, 0)
+                covariances.append(latest @ adjoint(latest) / recent)
             if len(batch) * array.bands * channels**2 >= _BATCH_ENTRIES:
-                yield Trace.join(batch)
-                batch = []
+                yield Trace.join(batch), covariances
+                batch, covariances = [], []
             progress("Tracking", done + int(stop), array.frame_count)
-        done += len(frames)
+        done, before = done + len(frames), held[len(frames) :]
     if batch:
-        yield Trace.join(batch)
+        yield Trace.join(batch), covariances
     if clipped:
         warnings.warn(
             f"{clipped:,} of {tracker.snapshots:,} snapshots overflowed, which bends the "
             "directions. Raise full_scale in the design.",
             RotarrayWarning,
-            stacklevel=3,
+            stacklevel=5,
         )
 
 
@@ -160,15 +235,32 @@ def _one_table(parts: list[Array]) -> Array:
     return np.concatenate([part[:, :width] for part in padded])
 
 
-def _why_empty(rank: int, design: Design, sources: int | None) -> str:
-    if rank == 0:
-        return (
-            f"the rank is 0: nothing is above the threshold {design.threshold:g} at the end. "
-            "Lower the threshold, or end earlier with --stop."
+def _rank_doubts(
+    rank: Array, angles: int, design: Design, request: Request, survey: Survey
+) -> Iterator[str]:
+    if request.sources and not rank[-1] and angles:
+        yield "nothing is above the threshold at the end, so the directions may be those of noise."
+    elif request.design and (text := stuck_rank_text(design, rank[len(rank) // 10 :])):
+        yield text
+    elif survey.sources and not rank.any():
+        yield (
+            "the tracker's rank is 0 in every row, so only the whole recording shows the sources. "
+            "Give a longer --window."
         )
+
+
+def _why_empty(rank: int, design: Design, sources: int | None, survey: Survey) -> str:
+    if rank == 0 and not survey.sources:
+        return (
+            "the rank is 0: no direction stands above the others. Either there is only noise, or "
+            "the sources may fill every channel, which looks the same. To tell, record the noise "
+            "alone and run `rotarray init --noise`."
+        )
+    if rank == 0:
+        return f"the rank is 0: nothing is above the threshold {design.threshold:g} at the end."
     if rank == design.channels and sources is None:
         return (
-            f"the rank is full ({rank}), which leaves no noise subspace. "
-            f"Raise the threshold {design.threshold:g}, or give --sources."
+            f"the rank is full ({rank}), which leaves no noise subspace: the sources may fill "
+            f"every channel. If not, raise the threshold {design.threshold:g}, or give --sources."
         )
     return "no plane wave fits the signal subspace. Check the spacing and the channels' order."

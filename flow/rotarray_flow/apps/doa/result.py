@@ -13,6 +13,7 @@ from rotarray.doa import Geometry
 from rotarray.support.arguments import Array
 from rotarray.support.files import FileName, atomic_path
 from rotarray.support.guard import guarded
+from rotarray_flow.apps.doa.survey import Source
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Directions:
-    """What `find_directions` found at K moments, the last of which ends the recording."""
+    """What `find_directions` found in all, and at K moments. The last ends the recording."""
 
     at: Array
     """(K,) The newest sample in each moment's window, counted from the first that was read."""
@@ -34,11 +35,13 @@ class Directions:
     design: Design
     geometry: Geometry
     sample_rate: float | None
-
-    @property
-    def angles(self) -> Array:
-        """The sorted directions at the last snapshot."""
-        return np.asarray(self.history[-1, ~np.isnan(self.history[-1])])
+    angles: Array
+    """The sorted directions that the tracker's window holds at the last snapshot."""
+    last_rank: int
+    sources: tuple[Source, ...]
+    """Of the whole recording, the strongest first."""
+    notes: tuple[str, ...]
+    """What was done about flaws that need no action."""
 
     @property
     def convention(self) -> str:
@@ -70,6 +73,9 @@ class Directions:
         times = self.at / (self.sample_rate or 1)
         if self.history.size:
             above.plot(times, self.history, ".", color="C0", markersize=3)
+        for source in self.sources:
+            span = np.array([source.first, source.last]) / (self.sample_rate or 1)
+            above.plot(span, [source.angle] * 2, "|-", color="C1", linewidth=0.8, zorder=1)
         above.set(title=f"{self.method.upper()}: {self.convention}", ylabel="Direction, degrees")
         above.set_ylim(*self.geometry.sector)
         above.grid(alpha=0.3)

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from rotarray.errors import InputError
 from rotarray.support.files import PLOT_SUFFIXES, check_output
 from rotarray_flow.cli import output
+from rotarray_flow.cli.array_flags import ArrayFlags, ArrayOptions
 from rotarray_flow.cli.reading import ReadFlags, RecordingFiles
 
 if TYPE_CHECKING:
@@ -16,12 +16,9 @@ def command(
     recording: RecordingFiles,
     /,
     *,
-    spacing: float | None = None,
-    pitch: float | None = None,
-    band: tuple[float, float] | None = None,
-    positions: Path | None = None,
-    elevation: float = 0.0,
-    speed: float | None = None,
+    array: ArrayFlags = None,
+    gains: Path | None = None,
+    keep_offsets: bool = False,
     design: Path | None = None,
     window: int | None = None,
     engine: str = "model",
@@ -41,18 +38,10 @@ def command(
 
     Parameters
     ----------
-    spacing
-        Wavelengths between the elements of a uniform line array, for complex snapshots.
-    pitch
-        Metres between the microphones of a uniform line array. Needs --band.
-    band
-        The lowest and highest frequency of sound to use, in Hz.
-    positions
-        Any other array: a row of x y z for each channel, in wavelengths, or metres with --band.
-    elevation
-        Degrees by which the sources stand above the x-y plane.
-    speed
-        The speed of sound in metres a second, if not 343.
+    gains
+        The channels' gains, from `rotarray calibrate`.
+    keep_offsets
+        Count the channels' means as a signal, such as a still reflector's.
     design
         The tracker's design file. Without it, one is proposed from the recording.
     window
@@ -64,51 +53,48 @@ def command(
     method
         The default is esprit for --spacing, and music for sound and other arrays.
     every
-        Snapshots or STFT frames between the rows of --out. The default gives up to 200 rows.
+        Snapshots or STFT frames between the rows of --out. The default gives 200, and one a burst.
     out
         CSV file for the directions over time.
     plot
         PNG, SVG or PDF file for a plot of them.
     """
-    _check_array_flags(spacing, pitch, band, positions, speed)
-    inputs = [path for path in (*recording, design, positions) if path is not None]
-    check_output(out, (".csv",), *inputs)
-    check_output(plot, PLOT_SUFFIXES, *inputs)
+    array = array or ArrayOptions()
+    array.check()
+    check_output(out, (".csv",))
+    check_output(plot, PLOT_SUFFIXES)
 
     from rotarray.design import load_design
-    from rotarray.doa import Geometry
-    from rotarray.doa.wideband import SPEED_OF_SOUND
     from rotarray.recordings import open_recording
     from rotarray_flow import find_directions
-    from rotarray_flow.apps.doa.positions import read_positions
 
     tracker = None if design is None else load_design(design)
     samples = open_recording(recording, reading, channels=tracker.channels if tracker else None)
-    if samples.channels < 2:
-        raise InputError(f"{samples.name} has one channel. Directions need two or more.")
-    if positions is None:
-        places = Geometry.line(samples.channels, spacing or pitch or 0.0).positions
-    else:
-        places = read_positions(positions)
     with output.progress() as progress:
         result = find_directions(
             samples,
-            Geometry(places, elevation),
-            band=band,
-            speed=SPEED_OF_SOUND if speed is None else speed,
+            array.geometry(samples),
+            band=array.band,
+            speed=array.speed_of_sound(),
             design=tracker,
             window=window,
             engine=engine,
             sources=sources,
             method=method,
             every=every,
+            gains=gains,
+            keep_offsets=keep_offsets,
             progress=progress,
         )
     result.write(out, plot)
+    for note in result.notes:
+        output.message(f"note: {note}")
     summary = {
+        "sources": [source._asdict() for source in result.sources],
+        "notes": result.notes,
         "angles": result.angles,
         "reason": result.reason,
-        "rank": result.rank[-1],
+        "rank": result.last_rank,
         "convention": result.convention,
         "method": result.method,
         "engine": engine,
@@ -120,32 +106,26 @@ def command(
     output.result(summary, "\n".join([*_described(result, engine), *written]), as_json=json)
 
 
-def _check_array_flags(
-    spacing: float | None,
-    pitch: float | None,
-    band: tuple[float, float] | None,
-    positions: Path | None,
-    speed: float | None,
-) -> None:
-    if [spacing, pitch, positions].count(None) != 2:
-        raise InputError(
-            "describe the array in one way: --spacing WAVELENGTHS, "
-            "--pitch METRES with --band LO HI, or --positions FILE."
-        )
-    if band is None and (pitch is not None or speed is not None):
-        raise InputError("--pitch and --speed are for sound. Add --band LO HI, in Hz.")
-    if band is not None and spacing is not None:
-        raise InputError("a band has many wavelengths. Give --pitch in metres, not --spacing.")
-
-
 def _described(result: "Directions", engine: str) -> list[str]:
     design, listed = result.design, ", ".join(f"{angle:z.2f}" for angle in result.angles)
     bands = f" in {design.bands} bands" if design.bands > 1 else ""
+    rows = [
+        (
+            f"{each.angle:z.2f}",
+            f"{each.level_db:z.1f}",
+            f"{each.fit:.3f}",
+            f"{each.first:,}",
+            f"{each.last:,}",
+        )
+        for each in result.sources
+    ]
+    header = ("Angle", "Level, dB", "Fit", "First sample", "Last sample")
+    sources = [f"Sources, in {result.convention}:", output.table([header, *rows])] if rows else []
+    none = "No directions at the end" if rows else "No directions"
     return [
-        f"Directions: {listed} ({result.convention})"
-        if listed
-        else f"No directions: {result.reason}",
+        *sources,
+        f"Directions: {listed} (at the end)" if listed else f"{none}: {result.reason}",
         f"{result.method.upper()} on {design.algorithm.upper()}{bands}, engine {engine}: "
         f"{design.window.kind} window of {design.window.length}, threshold {design.threshold:g}, "
-        f"rank {result.rank[-1]}.",
+        f"rank {result.last_rank}.",
     ]

@@ -16,8 +16,9 @@ from rotarray.errors import InputError
 from rotarray.recordings import Recording, as_recording
 from rotarray.support.percent import percent
 from rotarray.support.progress import Progress, silent
-from rotarray_flow.jobs.init import thresholds
-from rotarray_flow.jobs.init.spectrum import Gap, Spectrum, decibels, spectrum_of
+from rotarray_flow.capture.flaws import Capture, examine
+from rotarray_flow.jobs.init import looks, separation, thresholds
+from rotarray_flow.jobs.init.spectrum import Gap, Spectrum, decibels
 from rotarray_flow.jobs.word_lengths.excerpts import Levels, representative, scan
 from rotarray_flow.jobs.word_lengths.loading import load_model
 from rotarray_flow.jobs.word_lengths.prediction import predict_input_bits, predict_widths
@@ -107,13 +108,39 @@ def propose_design(
     """
     recording = as_recording(recording)
     _check(recording, window)
+    return propose_for(
+        examine(recording, progress),
+        name=name,
+        algorithm=algorithm,
+        window=window,
+        window_kind=window_kind,
+        noise=noise,
+        noise_level=noise_level,
+        progress=progress,
+    )
+
+
+def propose_for(
+    capture: Capture,
+    *,
+    name: str = "tracker",
+    algorithm: Literal["surv", "ulv"] = "surv",
+    window: int | None = None,
+    window_kind: WindowKind | None = None,
+    noise: Recording | ArrayLike | None = None,
+    noise_level: float | None = None,
+    progress: Progress = silent,
+) -> Proposal:
+    """As `propose_design`, for a recording that has been examined."""
+    recording = capture.recording
+    _check(recording, window)
     levels = scan(recording, progress)
     if not 1e-80 < levels.peak < 1e80:
         raise InputError(
             f"the largest value in {recording.name} is {levels.peak:g}. "
             "Give a recording with a signal in it, and check its sample type."
         )
-    length = _window_length(recording) if window is None else window
+    length = separation.usual_length(capture) if window is None else window
     draft = Design.from_dict(
         {
             "name": name,
@@ -126,14 +153,20 @@ def propose_design(
         }
     )
     progress("Finding the noise", 0, 0)
-    known = _known_noise(draft, noise, noise_level)
-    spectrum = spectrum_of(recording, length, known.whitener if known else None)
-    if known:
-        choice = thresholds.above_known_noise(spectrum, known)
-        draft = draft.changed({"noise": _noise_table(known.shape)})
+    if known := _known_noise(draft, noise, noise_level, looks.oversampling_of(capture)):
+        found = separation.with_known_noise(capture, recording, length, known)
     else:
-        choice = thresholds.from_spectrum(spectrum, _finest_noise(draft))
-    draft = draft.changed({"threshold": float(f"{choice.threshold:.3g}")})
+        found = separation.from_the_capture(
+            capture, recording, length, _finest_noise(draft), may_lengthen=window is None
+        )
+    spectrum, choice = found.spectrum, found.choice
+    draft = draft.changed(
+        {
+            "threshold": float(f"{choice.threshold:.{4 if found.is_faint else 3}g}"),
+            "window.length": spectrum.length,
+            "noise": _noise_table(found.shape),
+        }
+    )
     if predict_input_bits(draft) > draft.fixed.input_bits:
         draft = draft.changed({"fixed.input_bits": WIDE_INPUT})
     range_db = max(float(decibels(spectrum.values.max() / draft.threshold)), 0.0)
@@ -142,8 +175,8 @@ def propose_design(
     progress("Trying the design", 0, 0)
     samples = representative(recording, levels, TRIAL_SNAPSHOTS)
     design, agreement = _first_that_works(_candidates(draft, range_db, window_kind), samples)
-    reasons = _reasons(design, levels, choice, range_db)
-    notes = (*_doubts(spectrum, choice, agreement), *choice.notes)
+    reasons = _reasons(design, levels, choice, range_db) | found.reasons
+    notes = (*_doubts(found, agreement), *found.notes, *choice.notes)
     return Proposal(
         design, choice.noise_level, choice.gap, range_db, agreement, spectrum, reasons, notes
     )
@@ -168,12 +201,6 @@ def _check(recording: Recording, window: int | None) -> None:
         )
 
 
-def _window_length(recording: Recording) -> int:
-    """Four snapshots a channel keep the noise's singular values within 10 dB of each other."""
-    wanted = max(32, 1 << (4 * recording.channels - 1).bit_length())
-    return min(wanted, 1 << (recording.samples // 2).bit_length() - 1)
-
-
 def _full_scale(levels: Levels) -> float:
     """A power of two keeps an ADC's codes exact. Two's complement holds −1 but not +1."""
     return 2.0 ** math.ceil(math.log2(max(-levels.lowest, levels.highest / (1 - 2.0**-15))))
@@ -186,7 +213,7 @@ def _finest_noise(design: Design) -> float:
 
 
 def _known_noise(
-    design: Design, noise: Recording | ArrayLike | None, level: float | None
+    design: Design, noise: Recording | ArrayLike | None, level: float | None, oversampling: float
 ) -> thresholds.KnownNoise | None:
     if noise is not None and level is not None:
         raise InputError("the noise is given twice. Give either --noise or --noise-level.")
@@ -194,7 +221,7 @@ def _known_noise(
         noise = as_recording(noise, channels=design.channels, is_complex=design.complex)
         return thresholds.recorded_noise(noise, design.window.length)
     if level is not None:
-        return thresholds.white_noise(level, design.channels, design.window.length)
+        return thresholds.white_noise(level, design.channels, design.window.length, oversampling)
     return None
 
 
@@ -261,18 +288,25 @@ def _reasons(
     }
 
 
-def _doubts(spectrum: Spectrum, choice: thresholds.Choice, agreement: Agreement) -> Iterator[str]:
-    if spectrum.gap_around(choice.threshold) is None:
+def _doubts(found: separation.Separation, agreement: Agreement) -> Iterator[str]:
+    spectrum, choice = found.spectrum, found.choice
+    if np.median(spectrum.ranks(choice.threshold)) == spectrum.channels:
+        yield (
+            "The rank is full: the sources may fill every channel, or the noise is stronger than "
+            "you gave."
+        )
+    is_unclear = choice.gap is None and not found.is_faint
+    if is_unclear and spectrum.gap_around(choice.threshold) is None:
         yield (
             "There is no clear gap: hardly anything rises above the noise, so the rank is 0. "
-            "If signals fill every direction, give --noise or --noise-level; if they are weak, "
-            "try a longer --window."
+            "Either there is only noise, or the sources may fill every channel, which looks the "
+            "same. To tell, give --noise or --noise-level."
         )
-    elif choice.gap is None:
+    elif is_unclear:
         yield (
             "There is no clear gap between signal and noise, so the rank depends on the exact "
-            "threshold. Look at the singular values; --noise, --noise-level or a longer --window "
-            "may help."
+            "threshold. The noise may be coloured across the channels, or the sources may fill "
+            "every channel; --noise, --noise-level or a longer --window may help."
         )
     if agreement.clear < TRIAL_AGREEMENT:
         yield (

@@ -1,6 +1,6 @@
 """A recording's singular values over time: where its noise lies, and where it has gaps."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,6 +43,17 @@ class Spectrum:
     """(K, min(channels, length)), descending."""
     channels: int
     length: int
+    oversampling: float = 1.0
+    """Snapshots for each independent sample of the noise."""
+
+    def joined(self, other: "Spectrum") -> "Spectrum":
+        at, first = np.unique(np.concatenate([self.at, other.at]), return_index=True)
+        return replace(self, at=at, values=np.concatenate([self.values, other.values])[first])
+
+    def noise_reach(self, level: Any, channels: int | None = None) -> Any:
+        """A margin above the largest singular value of noise with this standard deviation."""
+        as_if_white = round((channels or self.channels) * self.oversampling)
+        return level * noise_threshold(1.0, as_if_white, self.length)
 
     def ranks(self, threshold: float) -> NDArray[np.intp]:
         return np.asarray(np.count_nonzero(self.values > threshold, axis=1))
@@ -68,11 +79,14 @@ class Spectrum:
         live, channels = self.values.shape[1] - self.null_directions, self.channels
         channels -= self.null_directions
         values = self.values[self.values[:, 0] > 0, :live]
+        if not len(values):
+            return 0.0
         rank = np.full(len(values), live - 1)
         for _ in range(live):
             energy = np.sum(values**2 * (np.arange(live) >= rank[:, None]), axis=1)
-            level = np.sqrt(energy / ((channels - rank) * (self.length - rank)))
-            limit = level * noise_threshold(1.0, channels, self.length)
+            left = np.maximum(self.length - rank * self.oversampling, 1)
+            level = np.sqrt(energy / ((channels - rank) * left))
+            limit = self.noise_reach(level, channels)
             rank = np.minimum(rank, np.count_nonzero(values > limit[:, None], axis=1))
         return float(np.median(level))
 
@@ -103,18 +117,23 @@ class Spectrum:
 
 
 def spectrum_of(
-    recording: Recording, length: int, whitener: NDArray[Any] | None = None
+    recording: Recording,
+    length: int,
+    whitener: NDArray[Any] | None = None,
+    oversampling: float = 1.0,
+    starts: NDArray[np.intp] | None = None,
 ) -> Spectrum:
-    """The SVD of rectangular windows of `length` snapshots, which the recording must hold."""
-    positions = recording.samples - length + 1
-    count = min(positions, MOST_WINDOWS, max(8, _MOST_WORDS // (length * recording.channels)))
-    starts = np.linspace(0, positions - 1, count).astype(np.intp)
+    """The SVD of rectangular windows of `length` snapshots, by default spread evenly."""
+    if starts is None:
+        positions = recording.samples - length + 1
+        count = min(positions, MOST_WINDOWS, max(8, _MOST_WORDS // (length * recording.channels)))
+        starts = np.linspace(0, positions - 1, count).astype(np.intp)
     windows = (recording.excerpt(start, start + length).read() for start in starts)
     values = [
         np.linalg.svd(window if whitener is None else window @ whitener.T, compute_uv=False)
         for window in windows
     ]
-    return Spectrum(starts + length - 1, np.array(values), recording.channels, length)
+    return Spectrum(starts + length - 1, np.array(values), recording.channels, length, oversampling)
 
 
 def decibels(ratio: Any) -> Any:

@@ -43,13 +43,13 @@ class Choice:
     notes: tuple[str, ...] = ()
 
 
-def white_noise(level: float, channels: int, length: int) -> KnownNoise:
+def white_noise(level: float, channels: int, length: int, oversampling: float = 1.0) -> KnownNoise:
     if not 1e-90 <= level <= 1e90:
         raise InputError(
             f"the noise level is {level:g}. Give the noise's standard deviation on one channel, "
             "above 0 and in the recording's units."
         )
-    return KnownNoise(level, noise_threshold(level, channels, length))
+    return KnownNoise(level, noise_threshold(level, round(channels * oversampling), length))
 
 
 def recorded_noise(noise: Recording, length: int) -> KnownNoise:
@@ -81,13 +81,13 @@ def recorded_noise(noise: Recording, length: int) -> KnownNoise:
 
 def above_known_noise(spectrum: Spectrum, noise: KnownNoise) -> Choice:
     reason = f"just above noise of {noise.level:.3g} rms"
-    return Choice(noise.threshold, noise.level, reason, _clear_gap(spectrum, noise.threshold))
+    return Choice(noise.threshold, noise.level, reason, clear_gap(spectrum, noise.threshold))
 
 
 def from_spectrum(spectrum: Spectrum, least_noise: float) -> Choice:
     """The middle of the lowest wide gap; failing that, just above the estimated noise."""
     level = max(spectrum.noise_level(), least_noise)
-    floor = noise_threshold(level, spectrum.channels, spectrum.length)
+    floor = spectrum.noise_reach(level)
     notes = []
     if spectrum.null_directions and not spectrum.is_noiseless:
         live = spectrum.values.shape[1] - spectrum.null_directions
@@ -98,12 +98,10 @@ def from_spectrum(spectrum: Spectrum, least_noise: float) -> Choice:
     gaps = spectrum.wide_gaps(floor)
     if not gaps:
         reason = f"just above the estimated noise of {level:.3g} rms"
-        return Choice(floor, level, reason, _clear_gap(spectrum, floor), tuple(notes))
+        return Choice(floor, level, reason, clear_gap(spectrum, floor), tuple(notes))
 
     gaps = [Gap(max(gap.low, floor / 2), gap.high) for gap in gaps]
-    threshold, *higher = (
-        max(math.sqrt(gap.low * gap.high), gap.high / 10 ** (DEEPEST_DB / 20)) for gap in gaps
-    )
+    threshold, *higher = map(_within, gaps)
     rank = np.median(spectrum.ranks(threshold))
     others = {int(np.median(spectrum.ranks(other))): other for other in (*higher, floor)}
     notes += [
@@ -117,6 +115,26 @@ def from_spectrum(spectrum: Spectrum, least_noise: float) -> Choice:
     return Choice(threshold, level, reason, gaps[0], tuple(notes))
 
 
-def _clear_gap(spectrum: Spectrum, threshold: float) -> Gap | None:
+def for_bursts(choice: Choice, usual: Spectrum, in_bursts: Spectrum) -> Choice | None:
+    """The choice that shows what bursts add to the usual windows; None if they add nothing."""
+    floor = usual.noise_reach(choice.noise_level)
+    gaps = [Gap(max(gap.low, floor / 2), gap.high) for gap in in_bursts.wide_gaps(floor)]
+    options = [choice]
+    if gaps:
+        reason = f"in the {gaps[0].width_db:.0f} dB gap between the noise and the bursts"
+        lower = Choice(_within(gaps[0]), choice.noise_level, reason, gaps[0])
+        options.insert(choice.gap is not None, lower)
+    for option in options:
+        ranks = (spectrum.ranks(option.threshold) for spectrum in (in_bursts, usual))
+        if np.quantile(next(ranks), 0.6) > np.median(next(ranks)):
+            return option
+    return None
+
+
+def _within(gap: Gap) -> float:
+    return max(math.sqrt(gap.low * gap.high), gap.high / 10 ** (DEEPEST_DB / 20))
+
+
+def clear_gap(spectrum: Spectrum, threshold: float) -> Gap | None:
     gap = spectrum.gap_around(threshold)
     return gap if gap and gap.width_db >= 3 * CLEAR_DB else None

@@ -5,10 +5,11 @@ import warnings
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from rotarray.blocks.tracker.plan import Plan
 from rotarray.blocks.tracker.trace import Trace
+from rotarray.design import Design
 from rotarray.errors import RotarrayWarning
 from rotarray.fixed.formats import split_parts
 
@@ -24,6 +25,7 @@ class LevelMeter:
         self._snapshots = 0
         self._peak = self._energy = 0.0
         self._clipped, self._overflowed = _Events(), _Events()
+        self._ranks: set[int] = set()
 
     def add(self, block: NDArray[Any], trace: Trace) -> None:
         plan = self._plan
@@ -35,12 +37,16 @@ class LevelMeter:
         self._energy += float(np.square(np.clip(scaled, -1, 1)).sum())
         self._clipped.add(clipped, self._snapshots)
         self._overflowed.add(trace.overflow & ~clipped, self._snapshots)
+        filling = plan.design.window.length * plan.design.bands - self._snapshots
+        self._ranks.update(np.unique(trace.rank[max(filling, 0) :]).tolist())
         self._snapshots += len(block)
 
     def warn(self) -> None:
-        for text in (self._range_fault(), self._floor_fault(), self._overflow_fault()):
-            if text:
-                warnings.warn(text, RotarrayWarning, stacklevel=3)
+        faults = [self._range_fault(), self._floor_fault(), self._overflow_fault()]
+        if not any(faults):
+            faults.append(stuck_rank_text(self._plan.design, sorted(self._ranks)))
+        for text in filter(None, faults):
+            warnings.warn(text, RotarrayWarning, stacklevel=3)
 
     def _range_fault(self) -> str | None:
         full_scale, bits = self._plan.design.full_scale, self._plan.input.bits
@@ -85,6 +91,25 @@ class LevelMeter:
         narrowed = self._plan.design.fixed.factor_integer_bits
         cure = "Raise or remove fixed.factor_integer_bits" if narrowed else "Raise fixed.word_bits"
         return f"a value inside the tracker saturated in {self._overflowed}. {cure}."
+
+
+def stuck_rank_text(design: Design, ranks: ArrayLike) -> str | None:
+    """What it probably means if the ranks of full windows are all 0, or all the channel count."""
+    seen = np.unique(ranks).tolist()
+    if seen == [0]:
+        cause = "the threshold is too high" if design.threshold else "the window is too short"
+        return (
+            f"the rank is 0 throughout. Either there is only noise, or {cause} for the signals, "
+            "or the sources may fill every channel and were taken for the noise. "
+            "`rotarray init --noise`, with a recording of the noise alone, tells which."
+        )
+    if seen == [design.channels]:
+        return (
+            f"the rank is full ({design.channels}) throughout. Either the threshold is under the "
+            "noise, as when that is oversampled, or the sources may fill every channel. "
+            "`rotarray init` proposes a threshold."
+        )
+    return None
 
 
 def input_floor(plan: Plan) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from rotarray.blocks.tracker.level_warnings import stuck_rank_text
 from rotarray.blocks.tracker.svd_reference import CLEAR_DB
 from rotarray.design import Design
 from rotarray_flow.jobs.explore.targets import Targets
@@ -50,6 +51,8 @@ def _on_case(design: Design, case: Case, targets: Targets) -> Iterator[str]:
             f"There are only {len(stimulus.samples):,} different snapshots. Repeating them shows "
             "drift but adds no variety: confirm the design on a longer recording."
         )
+    if stuck := stuck_rank_text(design, case.rank):
+        yield stuck[0].upper() + stuck[1:]
     if case.rank.min() == case.rank.max() and not targets.judge_the_basis:
         yield (
             f"The SVD's rank is {case.rank[0]} throughout, which even very narrow words can match. "
