@@ -14,6 +14,8 @@ from .linalg.bounds import SubspaceBounds as SubspaceBounds
 from .linalg.estimators import SingularEstimate as SingularEstimate
 from .linalg.estimators import largest_singular as largest_singular
 from .linalg.estimators import smallest_singular as smallest_singular
+from .linalg.hurv import HURVTracker as HURVTracker
+from .linalg.hurv import hurv as hurv
 from .linalg.pairs import GSVDResult as GSVDResult
 from .linalg.pairs import ULLVResult as ULLVResult
 from .linalg.pairs import gsvd as gsvd
@@ -29,6 +31,8 @@ from .linalg.toeplitz import ToeplitzRDR as ToeplitzRDR
 from .linalg.toeplitz import ToeplitzVSV as ToeplitzVSV
 from .linalg.toeplitz import toeplitz_rdr as toeplitz_rdr
 from .linalg.toeplitz import toeplitz_vsv as toeplitz_vsv
+from .linalg.updating.deficient import ULLIVTracker as ULLIVTracker
+from .linalg.updating.symmetric import VSVTracker as VSVTracker
 from .linalg.updating.trackers import ULLVTracker as ULLVTracker
 from .linalg.updating.trackers import ULVTracker as ULVTracker
 from .linalg.updating.trackers import URVTracker as URVTracker

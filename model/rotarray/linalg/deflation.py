@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rotarray.linalg.condition import inverse_iteration, smallest
+from rotarray.linalg.condition import inverse_iteration, multiply_adjoint, smallest
 from rotarray.linalg.rotations import Factors, gather_down, refine_row
-from rotarray.linalg.vectors import norm
+from rotarray.linalg.vectors import inner, norm
 from rotarray.support.compiled import compiled
 
 
@@ -20,6 +20,14 @@ class Deflation(NamedTuple):
     refine_by_qr: bool
     refinements: int
     refine_above: float
+    closer_look: int = 0
+    """More steps for an estimate that is `is_near` the tolerance."""
+
+
+@inner
+def is_near(estimate: float, tol: float) -> bool:
+    """Whether an estimate's error, or its vector's, could change the rank."""
+    return tol / 2 < estimate < tol * 2
 
 
 @compiled
@@ -32,7 +40,11 @@ def deflate(f: Factors, k: int, how: Deflation) -> int:
     vector, work = np.empty(k, L.dtype), np.empty(k, L.dtype)
     while k > how.lowest:
         u = vector[:k]
-        if smallest(L, u, work[:k], how.use_ccvl, how.iterations) > how.tol:
+        estimate = smallest(L, u, work[:k], how.use_ccvl, how.iterations)
+        if how.closer_look and is_near(estimate, how.tol):
+            inverse_iteration(L, u, how.closer_look)
+            estimate = multiply_adjoint(L, u, np.intp(0), work[:k])
+        if estimate > how.tol:
             break
         gather_down(f, u)
         k -= 1

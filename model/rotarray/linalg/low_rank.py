@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rotarray.linalg.deflation import is_near
 from rotarray.linalg.dense import frobenius
 from rotarray.linalg.estimators import largest
 from rotarray.linalg.rotations import Factors, gather_up
@@ -20,6 +21,8 @@ class Peeling(NamedTuple):
     estimator: str
     iterations: int
     refinements: int
+    closer_look: int = 0
+    """More steps for an estimate that is `is_near` the tolerance."""
 
 
 def peel(f: Factors, how: Peeling, *, triangular: bool) -> int:
@@ -33,6 +36,8 @@ def peel(f: Factors, how: Peeling, *, triangular: bool) -> int:
     for k in range(most):
         block = f.L[k:, k:]
         estimate = largest(block, how.estimator, how.iterations)
+        if how.closer_look and is_near(estimate.value, how.tol):
+            estimate = largest(block, how.estimator, how.iterations + how.closer_look)
         if k >= how.lowest and estimate.value <= how.tol:
             return k
         reveal(f, k, estimate.u)

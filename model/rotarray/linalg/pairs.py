@@ -25,6 +25,7 @@ from rotarray.linalg.dense import (
     unit_of,
 )
 from rotarray.linalg.estimators import smallest_singular
+from rotarray.linalg.margin import RankDecision
 from rotarray.linalg.utv import Options, ulv
 from rotarray.support.arguments import Array, as_count, as_matrix, as_tolerance
 
@@ -48,7 +49,7 @@ class GSVDResult:
 
 
 @dataclass(frozen=True, eq=False)
-class ULLVResult:
+class ULLVResult(RankDecision):
     """A = U_A·L_A·diag(L, I)·Vᴴ and B = U_B·[L 0]·Vᴴ, with L_A and L lower triangular.
 
     L is p × p, where p is B's rank: all n columns for `ullv`, whose I is empty. `rank` is revealed
@@ -61,6 +62,10 @@ class ULLVResult:
     L_A: Array
     L: Array
     V: Array
+    tol: float | None = None
+
+    def _revealing(self) -> Array:
+        return self.L_A[: self.rank_b, : self.rank_b]
 
     @property
     def rank_b(self) -> int:
@@ -188,4 +193,4 @@ def _reveal_quotient(
         U_A[:, :p] = U_A[:, :p] @ quotient.U
     L, turn = lq(quotient.V.conj().T @ L)
     V = np.hstack([V[:, :p] @ turn, V[:, p:]])
-    return ULLVResult(quotient.rank, U_A, U_B @ quotient.V, L_A, L, V)
+    return ULLVResult(quotient.rank, U_A, U_B @ quotient.V, L_A, L, V, quotient.tol)

@@ -8,12 +8,13 @@ from numpy.typing import ArrayLike
 from rotarray.errors import InputError
 from rotarray.linalg.bounds import SubspaceBounds, ulv_bounds
 from rotarray.linalg.dense import complement, lq, qr, solve_triangle
+from rotarray.linalg.margin import RankDecision
 from rotarray.linalg.rotations import adjoint
 from rotarray.support.arguments import Array, as_count, as_right_hand_side
 
 
 @dataclass(frozen=True, eq=False)
-class ULVResult:
+class ULVResult(RankDecision):
     """A = U·L·Vᴴ, with L lower triangular and small below its first `rank` rows.
 
     U has no rows when it was not asked for.
@@ -23,6 +24,10 @@ class ULVResult:
     U: Array
     L: Array
     V: Array
+    tol: float | None = None
+
+    def _revealing(self) -> Array:
+        return self.L
 
     @cached_property
     def bounds(self) -> SubspaceBounds:
@@ -40,11 +45,11 @@ class ULVResult:
 
     def refine(self, steps: int = 1) -> "ULVResult":
         """Block QR steps; each shrinks the off-diagonal block by about (σ_{k+1}/σ_k)²."""
-        return ULVResult(self.rank, *_block_qr(self.U, self.L, self.V, steps))
+        return ULVResult(self.rank, *_block_qr(self.U, self.L, self.V, steps), self.tol)
 
 
 @dataclass(frozen=True, eq=False)
-class URVResult:
+class URVResult(RankDecision):
     """A = U·R·Vᴴ, with R upper triangular and small beyond its first `rank` columns.
 
     U has no rows when it was not asked for.
@@ -54,6 +59,10 @@ class URVResult:
     U: Array
     R: Array
     V: Array
+    tol: float | None = None
+
+    def _revealing(self) -> Array:
+        return self.R
 
     @cached_property
     def bounds(self) -> SubspaceBounds:
@@ -72,7 +81,7 @@ class URVResult:
     def refine(self, steps: int = 1) -> "URVResult":
         """Block QR steps; each shrinks the off-diagonal block by about (σ_{k+1}/σ_k)²."""
         V, L, U = _block_qr(self.V, adjoint(self.R), self.U, steps)
-        return URVResult(self.rank, U, adjoint(L), V)
+        return URVResult(self.rank, U, adjoint(L), V, self.tol)
 
 
 def _null_space(V: Array, k: int) -> Array:

@@ -11,6 +11,7 @@ from rotarray.linalg.bounds import SubspaceBounds, leading_minimum, residual_bou
 from rotarray.linalg.condition import smallest
 from rotarray.linalg.dense import (
     complement,
+    frobenius,
     lq,
     pad_rows,
     qr,
@@ -20,12 +21,14 @@ from rotarray.linalg.dense import (
     unit_of,
 )
 from rotarray.linalg.estimators import largest
+from rotarray.linalg.margin import RankDecision, stated
 from rotarray.linalg.rotations import Factors, adjoint, gather_down, gather_up, single_factors
+from rotarray.linalg.utv import ulv
 from rotarray.support.arguments import Array, as_count, as_matrix, as_right_hand_side, check_choice
 
 
 @dataclass(frozen=True, eq=False)
-class RRQRResult:
+class RRQRResult(RankDecision):
     """A[:, permutation] = Q·R, with R upper triangular and small below its first `rank` rows.
 
     The columns of W are the singular vector estimates that chose the pivots. They roughly span the
@@ -37,6 +40,10 @@ class RRQRResult:
     R: Array
     permutation: Array
     W: Array
+    tol: float | None = None
+
+    def _revealing(self) -> Array:
+        return self.R
 
     @cached_property
     def bounds(self) -> SubspaceBounds:
@@ -72,50 +79,49 @@ def rrqr(
 ) -> RRQRResult:
     """A QR factorisation whose column order reveals the rank (UTV Tools, section 2.3).
 
-    `tol`, `rank` and `iterations` are those of `ulv`. Pivoting is coarser than rotating, so the
-    gap at `tol` must be wider: a factor of about √(k(n − k)) on each side.
+    `tol` and `rank` are those of `ulv`, which also decides the rank: pivoting alone would need a
+    gap of √(k(n − k)) on each side of `tol`. Without that gap, R's last rows may exceed `tol`.
+    `iterations` are the estimator's steps for each pivot.
     """
     matrix = as_matrix(A)
     check_choice(method, "method", ("high-rank", "low-rank"))
     steps = as_count(iterations, "iterations", 1)
-    tol, lowest = stopping_rule(matrix, tol, rank)
+    tol, found = stopping_rule(matrix, tol, rank)
     unit, n = unit_of(matrix), matrix.shape[1]
     # Rᴴ is a lower triangle whose rows are only ever exchanged, so its Uᴴ records the pivots.
     _, R = qr(pad_rows(matrix) / unit, with_q=False)
     f = single_factors(np.eye(n, dtype=R.dtype), adjoint(R), np.empty((n, 0), R.dtype))
+    if rank is None:
+        found = min(
+            ulv(R, min(tol / unit, 2 * frobenius(R)), compute_u=False, method=method).rank,
+            *matrix.shape,
+        )
     pivot = _pivot_to_back if method == "high-rank" else _pivot_to_front
-    found, vectors = pivot(f, tol / unit, lowest, min(matrix.shape), steps)
+    vectors = pivot(f, found, steps)
     permutation = np.abs(f.Uh).argmax(axis=1)
     W = np.array(vectors, R.dtype).reshape(-1, n).T
-    return RRQRResult(found, *qr(matrix[:, permutation]), permutation, W)
+    return RRQRResult(found, *qr(matrix[:, permutation]), permutation, W, stated(tol))
 
 
-def _pivot_to_back(
-    f: Factors, tol: float, lowest: int, highest: int, steps: int
-) -> tuple[int, list[Array]]:
+def _pivot_to_back(f: Factors, rank: int, steps: int) -> list[Array]:
     """Move last the column that weighs most in the smallest right singular vector."""
     vectors: list[Array] = []
-    for k in range(len(f.L), lowest, -1):
+    for k in range(len(f.L), rank, -1):
         w, work = np.empty((2, k), f.L.dtype)
-        if smallest(f.L, w, work, True, steps) > tol and k <= highest:
-            return k, vectors
+        smallest(f.L, w, work, True, steps)
         vectors.append(w @ f.Uh[:k].conj())
         gather_down(f, _heaviest(w))
-    return lowest, vectors
+    return vectors
 
 
-def _pivot_to_front(
-    f: Factors, tol: float, lowest: int, highest: int, steps: int
-) -> tuple[int, list[Array]]:
+def _pivot_to_front(f: Factors, rank: int, steps: int) -> list[Array]:
     """Move first the column that weighs most in the largest right singular vector."""
     vectors: list[Array] = []
-    for k in range(highest):
-        value, w, _ = largest(f.L[k:, k:], "lanczos", steps)
-        if k >= lowest and value <= tol:
-            return k, vectors
+    for k in range(rank):
+        w = largest(f.L[k:, k:], "lanczos", steps).u
         vectors.append(w @ f.Uh[k:].conj())
         gather_up(f, np.concatenate([np.zeros(k, w.dtype), _heaviest(w)]), k)
-    return highest, vectors
+    return vectors
 
 
 def _heaviest(w: Array) -> Array:

@@ -10,6 +10,7 @@ from rotarray.linalg.deflation import Deflation, deflate
 from rotarray.linalg.dense import frobenius, lq, ql, stopping_rule, unit_of
 from rotarray.linalg.estimators import LARGEST_METHODS, SMALLEST_METHODS
 from rotarray.linalg.low_rank import Peeling, peel
+from rotarray.linalg.margin import stated
 from rotarray.linalg.results import ULVResult, URVResult
 from rotarray.linalg.rotations import adjoint, single_factors
 from rotarray.support.arguments import Array, as_count, as_matrix, as_tolerance, check_choice
@@ -21,6 +22,9 @@ _DEFAULT_ESTIMATOR = {
     "low-rank-cold": "lanczos",
 }
 _DEFAULT_ITERATIONS = {"ccvl": 2, "inverse": 5, "power": 5, "lanczos": 5}
+_CLOSER_LOOK = 16
+QUICK_ITERATIONS = _DEFAULT_ITERATIONS["ccvl"]
+"""As `iterations`: the default method with no closer look, for data that have no gap to find."""
 
 
 class Options(TypedDict, total=False):
@@ -50,12 +54,12 @@ def ulv(
             cold start skips the first triangularisation: its U and V are square, and its m × n
             middle factor is block triangular.
         estimator: "ccvl" or "inverse" for high rank, "lanczos" or "power" for low rank.
-        iterations: The estimator's steps for each singular value.
+        iterations: The estimator's steps for each singular value. By default a few, and 16 more
+            for an estimate within a factor 2 of `tol`.
         refinements: The most refinement steps for each singular value; none by default.
         refine_tol: High rank only. A row's refinement stops below refine_tol·‖A‖_F.
     """
-    rank, U, L, V = _reveal(as_matrix(A), tol, options, with_u=compute_u, with_v=True)
-    return ULVResult(rank, U, L, V)
+    return _reveal(as_matrix(A), tol, options, with_u=compute_u, with_v=True)
 
 
 def urv(
@@ -65,16 +69,17 @@ def urv(
 
     Shapes and options are those of `ulv`.
     """
-    rank, V, L, U = _reveal(adjoint(as_matrix(A)), tol, options, with_u=True, with_v=compute_u)
-    return URVResult(rank, U, adjoint(L), V)
+    found = _reveal(adjoint(as_matrix(A)), tol, options, with_u=True, with_v=compute_u)
+    return URVResult(found.rank, found.V, adjoint(found.L), found.U, found.tol)
 
 
 def _reveal(
     A: Array, tol: float | None, options: Options, *, with_u: bool, with_v: bool
-) -> tuple[int, Array, Array, Array]:
-    """The rank, U, L and V. An outer factor that is not wanted has no rows."""
+) -> ULVResult:
+    """An outer factor that is not wanted has no rows."""
     unit = unit_of(A)
-    how = _plan(A, unit, tol, options)
+    tol, lowest = stopping_rule(A, tol, options.get("rank"))
+    how = _plan(A, unit, tol, lowest, options)
     A = A / unit
     cold = options.get("method") == "low-rank-cold"
     left = right = None
@@ -88,7 +93,8 @@ def _reveal(
     Uh, Vh = np.eye(m, m * with_u, dtype=A.dtype), np.eye(n, n * with_v, dtype=A.dtype)
     f = single_factors(Uh, L, Vh)
     rank = deflate(f, n, how) if isinstance(how, Deflation) else peel(f, how, triangular=not cold)
-    return rank, _outer_factor(left, f.Uh), f.L * unit, _outer_factor(right, f.Vh)
+    U, V = _outer_factor(left, f.Uh), _outer_factor(right, f.Vh)
+    return ULVResult(rank, U, f.L * unit, V, stated(tol))
 
 
 def _outer_factor(first: Array | None, rotations: Array) -> Array:
@@ -96,11 +102,10 @@ def _outer_factor(first: Array | None, rotations: Array) -> Array:
     return turned if first is None or len(turned) == 0 else first @ turned
 
 
-def _plan(A: Array, unit: float, tol: float | None, options: Options) -> Deflation | Peeling:
+def _plan(A: Array, unit: float, tol: float, lowest: int, options: Options) -> Deflation | Peeling:
     """Check the options, and express them for A/unit."""
     for name in options:
         check_choice(name, "an option", list(Options.__annotations__))
-    tol, lowest = stopping_rule(A, tol, options.get("rank"))
     method = options.get("method", "high-rank")
     check_choice(method, "method", _DEFAULT_ESTIMATOR)
     high = method.startswith("high")
@@ -109,10 +114,11 @@ def _plan(A: Array, unit: float, tol: float | None, options: Options) -> Deflati
     iterations = options.get("iterations", _DEFAULT_ITERATIONS[estimator])
     iterations = as_count(iterations, "iterations", int(estimator != "ccvl"))
     refinements = as_count(options.get("refinements", 0), "refinements")
+    closer_look = 0 if "iterations" in options else _CLOSER_LOOK
     if not high:
         if "refine_tol" in options:
             raise InputError("refine_tol is for the high-rank methods. Set refinements alone.")
-        return Peeling(tol / unit, lowest, estimator, iterations, refinements)
+        return Peeling(tol / unit, lowest, estimator, iterations, refinements, closer_look)
     refine_tol = as_tolerance(options.get("refine_tol", 0.0), "refine_tol")
     return Deflation(
         tol=tol / unit,
@@ -122,4 +128,5 @@ def _plan(A: Array, unit: float, tol: float | None, options: Options) -> Deflati
         refine_by_qr=method == "high-rank",
         refinements=refinements,
         refine_above=refine_tol * frobenius(A) / unit,
+        closer_look=closer_look,
     )

@@ -13,17 +13,22 @@ from numpy.typing import ArrayLike
 from rotarray.errors import InputError
 from rotarray.linalg.bounds import SubspaceBounds, leading_minimum, residual_bounds, rounding_bounds
 from rotarray.linalg.dense import frobenius, rounding_level, spectral_norm, stopping_rule
+from rotarray.linalg.margin import RankDecision, stated
 from rotarray.linalg.utv import Options, ulv
 from rotarray.support.arguments import Array, as_matrix, as_right_hand_side
 
 
 @dataclass(frozen=True, eq=False)
-class VSVResult:
+class VSVResult(RankDecision):
     """A = V·S·Vᴴ, with V unitary and the Hermitian S small outside its leading `rank` block."""
 
     rank: int
     V: Array
     S: Array
+    tol: float | None = None
+
+    def _revealing(self) -> Array:
+        return self.S
 
     @cached_property
     def bounds(self) -> SubspaceBounds:
@@ -60,27 +65,34 @@ def vsv(
     S = LᴴL. Otherwise V is that of A's own ULV decomposition, so that no hyperbolic rotation is
     needed and nothing can grow. The other options are those of `ulv`.
     """
-    matrix = as_matrix(A)
-    rounding = rounding_level(matrix)
-    if matrix.shape[0] != matrix.shape[1] or frobenius(matrix - matrix.conj().T) > 8 * rounding:
-        raise InputError("A must be real symmetric or complex Hermitian. Use ulv for any other.")
+    matrix = as_hermitian(A)
     if definite:
         tol, _ = stopping_rule(matrix, tol, options.get("rank"))
-        root_tol = None if tol == math.inf else math.sqrt(tol)
-        result = ulv(_semidefinite_root(matrix, rounding), root_tol, compute_u=False, **options)
+        tol = stated(tol)
+        root_tol = None if tol is None else math.sqrt(tol)
+        result = ulv(_semidefinite_root(matrix), root_tol, compute_u=False, **options)
         S = result.L.conj().T @ result.L
     else:
         result = ulv(matrix, tol, compute_u=False, **options)
-        S = result.V.conj().T @ matrix @ result.V
-    return VSVResult(result.rank, result.V, S / 2 + S.conj().T / 2)
+        S, tol = result.V.conj().T @ matrix @ result.V, result.tol
+    return VSVResult(result.rank, result.V, S / 2 + S.conj().T / 2, tol)
 
 
-def _semidefinite_root(A: Array, rounding: float) -> Array:
+def as_hermitian(A: ArrayLike) -> Array:
+    """A matrix that is Hermitian to within rounding errors."""
+    matrix = as_matrix(A)
+    is_square = matrix.shape[0] == matrix.shape[1]
+    if not is_square or frobenius(matrix - matrix.conj().T) > 8 * rounding_level(matrix):
+        raise InputError("A must be real symmetric or complex Hermitian. Use ulv for any other.")
+    return matrix
+
+
+def _semidefinite_root(A: Array) -> Array:
     """A square C with CᴴC = A."""
     pivoted_cholesky = cast(Callable[..., Any], scipy.linalg.get_lapack_funcs("pstrf", (A,)))
     R, pivots, rank, _ = pivoted_cholesky(A)
     C = np.zeros_like(A)
     C[:rank, pivots - 1] = np.triu(R[:rank])
-    if not frobenius(C.conj().T @ C - A) <= 8 * rounding:
+    if not frobenius(C.conj().T @ C - A) <= 8 * rounding_level(A):
         raise InputError("A is not positive semidefinite. Leave out definite=True.")
     return C

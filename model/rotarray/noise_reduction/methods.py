@@ -11,7 +11,7 @@ import numpy as np
 from rotarray.linalg.dense import qr, solve_triangle
 from rotarray.linalg.pairs import ULLVResult, gsvd, ulliv, ullv
 from rotarray.linalg.results import ULVResult, URVResult
-from rotarray.linalg.utv import ulv, urv
+from rotarray.linalg.utv import QUICK_ITERATIONS, ulv, urv
 from rotarray.linalg.vsv import vsv
 from rotarray.noise_reduction.filters import FilterBank, gains_for
 from rotarray.noise_reduction.noise import Noise
@@ -28,13 +28,17 @@ class RankRule(TypedDict):
     tol: float | None
     rank: int | None
     refinements: int
+    iterations: int
 
 
 def rank_rule(noise_level: float, options: DenoiseOptions, largest: int) -> RankRule:
     """The safeguarded threshold, or the fixed rank up to `largest`."""
-    if options.rank is not None:
-        return {"tol": None, "rank": min(options.rank, largest), "refinements": REFINEMENTS}
-    return {"tol": options.safety * noise_level, "rank": None, "refinements": REFINEMENTS}
+    return {
+        "tol": options.safety * noise_level if options.rank is None else None,
+        "rank": None if options.rank is None else min(options.rank, largest),
+        "refinements": REFINEMENTS,
+        "iterations": QUICK_ITERATIONS,
+    }
 
 
 def filters_for(A: Array, noise: Noise, options: DenoiseOptions) -> FilterBank:

@@ -11,8 +11,11 @@ from model.linalg.matrices import (
     gaussian,
     svd_rank,
 )
-from rotarray import SURVTracker, subspace_distance, surv
+from rotarray import HURVTracker, SURVTracker, hurv, subspace_distance, surv
 from rotarray.errors import InputError
+
+both_functions = pytest.mark.parametrize("decompose", [surv, hurv])
+both_trackers = pytest.mark.parametrize("Tracker", [SURVTracker, HURVTracker])
 
 
 def factorisation_error(tracker, rows, tol):
@@ -23,9 +26,10 @@ def factorisation_error(tracker, rows, tol):
 
 
 @every_type
-def test_batch_has_the_rank_and_the_factorisation(dtype):
+@both_functions
+def test_batch_has_the_rank_and_the_factorisation(decompose, dtype):
     for A, tol, rank in gapped_matrices(dtype):
-        result = surv(A, tol)
+        result = decompose(A, tol)
         assert result.rank == rank
         assert result.Q.dtype == result.R.dtype == dtype
         assert not np.triu(result.R, 1).any()
@@ -36,10 +40,11 @@ def test_batch_has_the_rank_and_the_factorisation(dtype):
 
 
 @double_types
-def test_sliding_window_has_the_svd_rank_without_a_gap(dtype):
+@both_trackers
+def test_sliding_window_has_the_svd_rank_without_a_gap(Tracker, dtype):
     rows = gaussian(np.random.default_rng(1), (400, 5), dtype)
     rows *= np.abs(np.sin(np.arange(400) / 40))[:, None] * 2
-    tracker, ranks = SURVTracker(5, 1.5, dtype=dtype), set()
+    tracker, ranks = Tracker(5, 1.5, dtype=dtype), set()
     for t, row in enumerate(rows):
         tracker.update(row)
         if t >= 10:
@@ -54,6 +59,49 @@ def test_signal_basis_spans_the_snapshots_not_their_conjugates():
     steering = np.exp(1j * np.arange(4))
     result = surv(np.outer([1, 2j, -1], steering), 0.1)
     assert subspace_distance(result.signal_basis, steering) < 1e-14
+
+
+@double_types
+@both_functions
+def test_the_signal_part_lies_within_the_data(decompose, dtype):
+    """Corollary 1, which an unconstrained hyperbolic URV does not meet."""
+    rng = np.random.default_rng(3)
+    span = gaussian(rng, (4, 7), dtype)
+    for count in range(1, 25):
+        rows = gaussian(rng, (count, 4), dtype) * [1, 0.3, 0.1, 0.05] @ span
+        result = decompose(rows, 1.0)
+        B = result.signal_basis @ result.R[7 - result.rank :, 7 - result.rank :]
+        assert result.rank == svd_rank(rows, 1.0)
+        assert np.abs(B - span.T @ np.linalg.pinv(span.T) @ B).max(initial=0) < 1e-10
+        assert np.linalg.eigvalsh(rows.T @ rows.conj() - B @ B.conj().T)[0] > -1e-10
+
+
+@double_types
+@both_functions
+@pytest.mark.parametrize("columns", [2, 4, 9])
+def test_a_noise_factor_shapes_the_threshold(decompose, dtype, columns):
+    rng = np.random.default_rng(4)
+    F, rows = gaussian(rng, (4, columns), dtype), gaussian(rng, (3, 4), dtype)
+    for tol in (0.1, 0.5, 1.0, 3.0):
+        result = decompose(rows, tol, noise_factor=F)
+        expected, QR = tol**2 * F @ F.conj().T - rows.T @ rows.conj(), result.Q @ result.R
+        np.testing.assert_allclose((QR * result.signature) @ QR.conj().T, expected, atol=1e-11)
+        assert result.rank == (np.linalg.eigvalsh(expected) < 0).sum()
+        assert not np.triu(result.R, 1).any()
+
+
+@pytest.mark.parametrize(
+    ("factor", "message"), [(np.eye(2), "Give 3"), (1j * np.eye(3), "complex")]
+)
+def test_a_bad_noise_factor_is_refused(factor, message):
+    with pytest.raises(InputError, match=message):
+        SURVTracker(3, 1.0, dtype=float, noise_factor=factor)
+
+
+def test_hurv_survives_a_tie():
+    rows = np.array([[0.0, 0, 3], [1, 0, 0], [0, 1, 0], [0, 2, 0]])
+    result = hurv(rows, 1.0)
+    assert factorisation_error(result, rows, 1.0) < 1e-6
 
 
 def test_zero_rows_ties_and_a_rank_drop():

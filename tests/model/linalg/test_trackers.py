@@ -16,7 +16,7 @@ from model.linalg.matrices import (
     svd_rank,
     with_values,
 )
-from rotarray import ULLVTracker, ULVTracker, URVTracker
+from rotarray import ULLIVTracker, ULLVTracker, ULVTracker, URVTracker, VSVTracker
 from rotarray.errors import InputError
 from rotarray.scenes import switching_scene
 
@@ -193,6 +193,88 @@ def test_pair_follows_both_matrices(downdating, dtype, noise, refinements):
                 assert_close(result.U_B @ right, B)
 
 
+def quotient(A, result):
+    """A·B⁺, less what A's part in B's null space explains."""
+    p, turned = result.rank_b, double(A @ result.V)
+    clean, rest = turned[:, p:], turned[:, :p]
+    return (rest - clean @ np.linalg.pinv(clean) @ rest) @ np.linalg.inv(double(result.L))
+
+
+def assert_ulliv(tracker, A, B, tol, with_u):
+    result = tracker.result()
+    p, right = result.rank_b, result.V.conj().T.copy()
+    right[:p] = result.L @ right[:p]
+    assert not np.triu(result.L_A, 1).any() and not np.triu(result.L, 1).any()
+    assert_orthonormal(result.V)
+    assert_gram(result.L_A @ right, A, 5)
+    assert_gram(right[:p], B, 5)
+    if svd_rank(A @ result.V[:, p:], 0.01) == len(right) - p:
+        assert_rank_if_clear(result.rank, quotient(A, result), tol)
+    if with_u:
+        assert_orthonormal(result.U_A, 300)
+        assert_orthonormal(result.U_B, 300)
+        assert np.abs(result.U_A @ result.L_A @ right - A).max() < 1000 * eps(A.dtype)
+        assert_close(result.U_B @ right[:p], B, 1000)
+    return result.rank
+
+
+@double_types
+@every_downdating
+@pytest.mark.parametrize("p", [1, 3, 5])
+def test_ulliv_follows_both_matrices(downdating, dtype, p):
+    rng = np.random.default_rng(8)
+    rows, span = stream(rng, 5, dtype, 1e-2), with_values(rng, (p, 5), np.ones(p), dtype)
+    A, B, ranks = rows[:0], gaussian(rng, (12, p), dtype) @ span, set()
+    options = {"window": 9, "forgetting": 0.95, "forgetting_b": 0.9, "downdating": downdating}
+    tracker = ULLIVTracker(A, B, 0.1, **options)
+    for row, row_b in zip(rows, gaussian(rng, (len(rows), p), dtype) @ span, strict=True):
+        tracker.update(row)
+        tracker.update_b(row_b)
+        A, B = np.vstack([0.95 * A, row])[-9:], np.vstack([0.9 * B, row_b])
+        tracker.downdate_b(B[0] if downdating == "linpack" else None)
+        B = B[1:]
+        assert tracker.rank_b == p
+        ranks.add(assert_ulliv(tracker, A, B, 0.1, downdating == "gram-schmidt"))
+    assert {0, p} <= ranks
+
+
+@double_types
+@every_downdating
+def test_ulliv_s_b_gains_rank_and_never_loses_it(downdating, dtype):
+    rng = np.random.default_rng(9)
+    A, B = gaussian(rng, (8, 4), dtype), gaussian(rng, (6, 4), dtype)
+    tracker = ULLIVTracker(A, B[:1], 1.0, downdating=downdating)
+    with pytest.raises(InputError, match="rank of 1"):
+        tracker.downdate_b(B[0] if downdating == "linpack" else None)
+    for count in range(2, 7):
+        tracker.update_b(B[count - 1])
+        assert tracker.rank_b == min(count, 4)
+        assert_ulliv(tracker, A, B[:count], 1.0, downdating == "gram-schmidt")
+
+
+@every_type
+@pytest.mark.parametrize("forgetting", [1, 0.9])
+def test_vsv_follows_an_indefinite_matrix(dtype, forgetting):
+    rng = np.random.default_rng(10)
+    rows, ranks = stream(rng, 5, dtype, 1e-2), set()
+    A = np.zeros((5, 5), np.result_type(dtype, float))
+    tracker, terms = VSVTracker(A.astype(dtype), 0.1, forgetting=forgetting), []
+    for t, row in enumerate([*rows, 0 * rows[0]]):
+        terms.append((row, (-1) ** (t % 3)))
+        changes = terms[-1:] + [(x, -sign) for x, sign in terms[-10:-9] if forgetting == 1]
+        for x, sign in changes:
+            (tracker.update if sign > 0 else tracker.downdate)(x)
+            A = (forgetting if sign > 0 else 1) * A + sign * np.outer(x, x.conj())
+        result = tracker.result()
+        assert result.S.dtype == dtype and np.array_equal(result.S, result.S.conj().T)
+        assert_orthonormal(result.V)
+        assert np.abs(result.V @ result.S @ result.V.conj().T - A).max() < 2000 * eps(dtype)
+        assert_rank_if_clear(result.rank, A, 0.1)
+        assert svd_rank(result.S[result.rank :], 0.15) == 0
+        ranks.add(result.rank)
+    assert {0, 1, 5} <= ranks
+
+
 @every_downdating
 @pytest.mark.parametrize("B", [np.eye(2), np.array([[1.0, 0], [0, 1], [0, 2]])])
 def test_b_keeps_its_rank_and_the_state_survives_the_refusal(downdating, B):
@@ -207,6 +289,9 @@ def test_b_keeps_its_rank_and_the_state_survives_the_refusal(downdating, B):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
+        (lambda: VSVTracker(np.tri(2), 1), "Hermitian"),
+        (lambda: VSVTracker(np.eye(2), 1, forgetting=2), "forgetting"),
+        (lambda: ULLIVTracker(np.eye(2), np.zeros((1, 2)), 1), "rank 0"),
         (lambda: ULVTracker(np.eye(2)), "tol or rank"),
         (lambda: ULVTracker(np.eye(2), 1, forgetting=0), "forgetting"),
         (lambda: ULVTracker(np.eye(2), 1, window=1), "more than the window"),

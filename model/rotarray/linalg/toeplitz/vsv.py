@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.linalg import lapack
 
 from rotarray.linalg.bounds import SubspaceBounds
+from rotarray.linalg.margin import RankDecision
 from rotarray.linalg.toeplitz.inverse import ShiftedInverse, eigenpairs_near_zero, refined_solve
 from rotarray.linalg.toeplitz.matrix import Toeplitz
 from rotarray.linalg.vsv import VSVResult
@@ -15,7 +16,7 @@ from rotarray.support.arguments import Array, as_right_hand_side, as_tolerance
 PANEL_ROWS = 64
 
 
-class ToeplitzVSV:
+class ToeplitzVSV(RankDecision):
     """T = V·S·Vᴴ, as `toeplitz_vsv` returns it. V and S are formed when first read."""
 
     rank: int
@@ -33,6 +34,9 @@ class ToeplitzVSV:
 
     def __repr__(self) -> str:
         return f"ToeplitzVSV(order={self._matrix.order}, rank={self.rank}, tol={self.tol:g})"
+
+    def _revealing(self) -> Array:
+        return self.S
 
     @property
     def first_row(self) -> Array:

@@ -21,7 +21,7 @@ from rotarray.linalg.updating.downdating import (
 )
 from rotarray.linalg.updating.kernels import orthonormalise, settle
 from rotarray.linalg.updating.window import Window
-from rotarray.linalg.utv import Options
+from rotarray.linalg.utv import QUICK_ITERATIONS, Options
 from rotarray.support.arguments import Array, as_count, as_row
 
 
@@ -36,15 +36,11 @@ class Side(NamedTuple):
     remove: Callable[[Factors, int, Array, Any, Array], int]
 
 
-class Tracker(ABC):
-    """A decomposition that follows the rows of A.
-
-    While A is wide, a kept U has leading rows that stand for zero rows of A and make it square.
-    """
+class Revealing(ABC):
+    """Factors whose rank is revealed again after each change."""
 
     _f: Factors
     _rank: int
-    _a: Side
 
     def __init__(self, A: Array, tol: float | None, rank: int | None, refinements: int) -> None:
         if tol is None and rank is None:
@@ -52,7 +48,7 @@ class Tracker(ABC):
         threshold, lowest = stopping_rule(pad_rows(A), tol, rank)
         refinements = as_count(refinements, "refinements")
         self._tol = None if tol is None else threshold
-        self._options = Options(rank=rank, refinements=refinements)
+        self._options = Options(rank=rank, refinements=refinements, iterations=QUICK_ITERATIONS)
         self._how = Deflation(
             tol=threshold,
             lowest=lowest,
@@ -68,6 +64,34 @@ class Tracker(ABC):
     def rank(self) -> int:
         """The numerical rank."""
         return self._rank
+
+    @abstractmethod
+    def _basis(self) -> Array:
+        """Vᴴ."""
+
+    def _as_row(self, row: ArrayLike) -> Array:
+        return as_row(row, len(self._f.L), self._f.L.dtype)
+
+    def _revealed_order(self) -> int:
+        """Of the leading block of L in which the rank is revealed."""
+        return len(self._f.L)
+
+    def _settle(self) -> None:
+        """Reveal the rank again; adding and removing leave only an upper estimate."""
+        self._rank = settle(self._f, self._rank, self._how, self._revealed_order())
+        # Correcting one column of V at each change, in turn, keeps it from drifting.
+        Vh = self._basis()
+        self._column = (self._column + 1) % len(Vh)
+        orthonormalise(Vh[self._column], Vh, self._column)
+
+
+class Tracker(Revealing):
+    """A decomposition that follows the rows of A.
+
+    While A is wide, a kept U has leading rows that stand for zero rows of A and make it square.
+    """
+
+    _a: Side
 
     @property
     def rows(self) -> int:
@@ -94,20 +118,13 @@ class Tracker(ABC):
     def _restart(self, side: Side, matrix: Array) -> None:
         """Decompose afresh, with `matrix` or anything of the same Gram matrix as that side."""
 
-    @abstractmethod
-    def _basis(self) -> Array:
-        """Vᴴ."""
-
     def _coordinates(self, row: Array) -> Array:
         """The w for which adding the row to A adds wᴴ to the rank-revealing factor."""
         w: Array = self._basis() @ row.conj()
         return w
 
-    def _check_removal(self, side: Side, rho: float) -> None:  # noqa: B027
+    def _check_removal(self, side: Side, rho: float) -> None:
         """Refuse a downdate that the decomposition could not represent."""
-
-    def _as_row(self, row: ArrayLike) -> Array:
-        return as_row(row, len(self._f.L), self._f.L.dtype)
 
     def _left(self, side: Side) -> Array:
         Uh: Array = getattr(self._f, side.left)
@@ -142,12 +159,16 @@ class Tracker(ABC):
             raise InputError("this tracker stores no rows. Pass the row, or set downdating.")
         if given is not None and not needs_row:
             raise InputError("this tracker removes its oldest row. Leave out the argument.")
+        rest = None
         if window.keeps_u:
             self._remove_with_u(side)
         else:
             row = window.rows[0] if window.rows is not None else self._as_row(np.asarray(given))
             self._remove_without_u(side, row)
+            rest = window.fresh_start_without(row)
         window.drop_oldest()
+        if rest is not None:
+            self._restart(side, rest)
 
     def _remove_with_u(self, side: Side) -> None:
         Uh = self._left(side)
@@ -180,11 +201,3 @@ class Tracker(ABC):
         if side.window.keeps_u:
             Uh = self._left(side)
             self._set_left(side, Uh[:, :index], Uh[:, index + 1 :])
-
-    def _settle(self) -> None:
-        """Reveal the rank again; adding and removing leave only an upper estimate."""
-        self._rank = settle(self._f, self._rank, self._how)
-        # Correcting one column of V at each change, in turn, keeps it from drifting.
-        Vh = self._basis()
-        self._column = (self._column + 1) % len(Vh)
-        orthonormalise(Vh[self._column], Vh, self._column)

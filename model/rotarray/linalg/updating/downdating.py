@@ -24,7 +24,7 @@ class Expansion(NamedTuple):
 
 
 class Root(NamedTuple):
-    """The square matrix T·Vᴴ, where T is a product of triangles: (triangle, is it lower)."""
+    """The matrix T·Vᴴ, where T is a product of triangles: (triangle, is it lower)."""
 
     triangles: tuple[tuple[Array, bool], ...]
     Vh: Array

@@ -50,7 +50,7 @@ def add_to_urv(f: Factors, k: int, w: Array, extra: Array) -> int:
 def add_to_b(f: Factors, k: int, w: Array, extra: Array) -> int:
     """Rotate the row into a pair's second triangle. The first one's rows can only shrink."""
     _conjugate(w)
-    spill = np.zeros(len(w), w.dtype)
+    spill = np.zeros(len(f.L), w.dtype)
     for j in range(len(w) - 1, -1, -1):
         c, s = givens(f.L2[j, j], w[j])
         rotate(f.L2[j, : j + 1], w[: j + 1], c, s)
@@ -88,18 +88,19 @@ def remove_from_b(f: Factors, k: int, p: Array, rho: Any, extra: Array) -> int:
     c, s = givens(np.conj(rho), -np.conj(p[0]))
     rotate(f.Vh[0], extra, c, s)
     f.L2[0, 0] *= c
-    for i in range(len(p)):
+    for i in range(len(f.L)):
         f.L[i, 0] /= c
     return min(k + 1, len(p))
 
 
-def settle(f: Factors, k: int, how: Deflation) -> int:
-    """The rank after a change: deflate, then take back any direction that has outgrown `tol`.
+def settle(f: Factors, k: int, how: Deflation, order: int) -> int:
+    """The rank of L's leading block of this order, after a change.
 
-    The paper only deflates, and so misses a direction that builds up from many small rows.
+    First deflate, then take back any direction that has outgrown `tol`. The paper only deflates,
+    and so misses a direction that builds up from many small rows.
     """
     k = deflate(f, k, how)
-    while _promote(f, k, how.tol):
+    while _promote(f, k, order, how.tol):
         k, before = deflate(f, k + 1, how), k
         if k <= before:
             break
@@ -107,9 +108,9 @@ def settle(f: Factors, k: int, how: Deflation) -> int:
 
 
 @compiled
-def _promote(f: Factors, k: int, tol: float) -> bool:
-    """If the power method finds the rows from k on above `tol`, gather that into row k."""
-    L, n = f.L, len(f.L)
+def _promote(f: Factors, k: int, n: int, tol: float) -> bool:
+    """If the power method finds the rows from k to n above `tol`, gather that into row k."""
+    L = f.L
     u, v = np.zeros(n, L.dtype), np.zeros(n, L.dtype)
     for i in range(k, n):
         v[i] = norm(L[i, : i + 1])

@@ -53,8 +53,8 @@ class ULVTracker(_OneMatrixTracker):
         window: The most rows to hold; an update then removes the oldest.
         downdating: "gram-schmidt" keeps U, and is the default with a window. "csne" keeps the rows.
             "linpack" needs neither, and is the default without; after it, singular values are
-            known only down to √ε times the largest so far. With a window it has the rows anyway,
-            and sheds its errors by starting afresh from them every 8 windows.
+            known only down to √ε times the largest so far, until it starts afresh: every 8
+            windows, and within one window after a burst if the rows leave in order.
         refinements: Refinement steps for each deflated row.
     """
 
@@ -64,7 +64,9 @@ class ULVTracker(_OneMatrixTracker):
     def result(self) -> ULVResult:
         """A copy of the decomposition as it stands. U has no rows unless it is kept."""
         f = self._f
-        return ULVResult(self._rank, self._left_factor(self._a), f.L.copy(), adjoint(f.Vh))
+        return ULVResult(
+            self._rank, self._left_factor(self._a), f.L.copy(), adjoint(f.Vh), self._tol
+        )
 
     def _restart(self, side: Side, matrix: Array) -> None:
         new = ulv(pad_rows(matrix), self._tol, compute_u=side.window.keeps_u, **self._options)
@@ -83,7 +85,9 @@ class URVTracker(_OneMatrixTracker):
     def result(self) -> URVResult:
         """A copy of the decomposition as it stands. U has no rows unless it is kept."""
         f = self._f
-        return URVResult(self._rank, self._left_factor(self._a), adjoint(f.L), adjoint(f.Uh))
+        return URVResult(
+            self._rank, self._left_factor(self._a), adjoint(f.L), adjoint(f.Uh), self._tol
+        )
 
     def _restart(self, side: Side, matrix: Array) -> None:
         new = urv(pad_rows(matrix), self._tol, compute_u=side.window.keeps_u, **self._options)
@@ -114,18 +118,18 @@ class ULLVTracker(Tracker):
         self._how = self._how._replace(refine_by_qr=False)
         window = _window(A, options)
         window_b = Window(B, forgetting_b, None, window.downdating)
-        self._a = Side(window, "Uh", _a_root, updating.add_to_ulv, updating.remove_from_ulv)
-        self._b = Side(window_b, "Vh", _b_root, updating.add_to_b, updating.remove_from_b)
+        self._a = Side(window, "Uh", a_root, updating.add_to_ulv, updating.remove_from_ulv)
+        self._b = Side(window_b, "Vh", b_root, updating.add_to_b, updating.remove_from_b)
         self._decompose(A, B)
 
     def update_b(self, row: ArrayLike) -> None:
         """B ← [forgetting_b·B; row]."""
         f, new, forgetting = self._f, self._as_row(row), self._b.window.forgetting
+        p = self._revealed_order()
         with np.errstate(over="ignore"):
-            L_A = _finite(f.L / forgetting)
-        f.L[...] = L_A
-        f.L2[...] *= forgetting
-        self._add(self._b, new, f.V2h @ new.conj())
+            f.L[:, :p] = _finite(f.L[:, :p] / forgetting)
+        f.L2[:p] *= forgetting
+        self._add(self._b, new, f.V2h[:p] @ new.conj())
         self._settle()
 
     def downdate_b(self, row: ArrayLike | None = None) -> None:
@@ -136,29 +140,40 @@ class ULLVTracker(Tracker):
     def result(self) -> ULLVResult:
         """A copy of the decomposition as it stands. U_A and U_B have no rows unless kept."""
         f, U_A, U_B = self._f, self._left_factor(self._a), self._left_factor(self._b)
-        return ULLVResult(self._rank, U_A, U_B, f.L.copy(), f.L2.copy(), adjoint(f.V2h))
+        L = f.L2[: len(f.Vh), : len(f.Vh)].copy()
+        return ULLVResult(self._rank, U_A, U_B, f.L.copy(), L, adjoint(f.V2h), self._tol)
+
+    def _revealed_order(self) -> int:
+        """B's rank."""
+        return len(self._f.Vh)
+
+    def _decomposition(self, A: Array, B: Array, with_u: bool) -> ULLVResult:
+        return ullv(pad_rows(A), B, self._tol, compute_u=with_u, **self._options)
 
     def _decompose(self, A: Array, B: Array) -> None:
-        new = ullv(pad_rows(A), B, self._tol, compute_u=self._a.window.keeps_u, **self._options)
+        new = self._decomposition(A, B, self._a.window.keeps_u)
+        L2 = np.eye(len(new.V), dtype=new.L.dtype)
+        L2[: new.rank_b, : new.rank_b] = new.L
         self._rank = new.rank
-        self._f = Factors(adjoint(new.U_A), new.L_A, adjoint(new.U_B), new.L, adjoint(new.V))
+        self._f = Factors(adjoint(new.U_A), new.L_A, adjoint(new.U_B), L2, adjoint(new.V))
 
     def _restart(self, side: Side, matrix: Array) -> None:
         if side is self._a:
-            self._decompose(matrix, _b_root(self._f).dense())
+            self._decompose(matrix, b_root(self._f).dense())
         else:
-            self._decompose(_a_root(self._f).dense(), matrix)
+            self._decompose(a_root(self._f).dense(), matrix)
 
     def _basis(self) -> Array:
         return self._f.V2h
 
     def _coordinates(self, row: Array) -> Array:
-        return _finite(_b_root(self._f).solve_adjoint(row.conj()))
+        return _finite(Root(((self._f.L2, True),), self._f.V2h).solve_adjoint(row.conj()))
 
     def _check_removal(self, side: Side, rho: float) -> None:
-        n = len(self._f.L)
+        n = self._revealed_order()
         if side is self._b and (side.window.count <= n or rho**2 <= 10 * n * epsilon(self._f.L)):
-            raise InputError("without that row B would lose full column rank. Update B first.")
+            lost = "full column rank" if n == len(self._f.L) else f"its rank of {n}"
+            raise InputError(f"without that row B would lose {lost}. Update B first.")
 
 
 def _window(start: Array, options: TrackerOptions) -> Window:
@@ -182,9 +197,10 @@ def _urv_root(f: Factors) -> Root:
     return Root(((f.L.conj().T, False),), f.Uh)
 
 
-def _a_root(f: Factors) -> Root:
+def a_root(f: Factors) -> Root:
     return Root(((f.L, True), (f.L2, True)), f.V2h)
 
 
-def _b_root(f: Factors) -> Root:
-    return Root(((f.L2, True),), f.V2h)
+def b_root(f: Factors) -> Root:
+    p = len(f.Vh)
+    return Root(((f.L2[:p, :p], True),), f.V2h[:p])
