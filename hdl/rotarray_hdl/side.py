@@ -53,6 +53,11 @@ class VerilogSide(ABC):
         """The most clocks from an input to the result that it completes."""
 
     @property
+    def read_out(self) -> int:
+        """The most clocks that the streams on request add to a result."""
+        return 0
+
+    @property
     def patience(self) -> int:
         """Clocks without a beat after which it counts as hung."""
         return 2 * max(self.latency, math.ceil(self.cycles)) + 1000

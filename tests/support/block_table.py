@@ -8,10 +8,23 @@ from support.tracker_designs import make_design
 TINY = {"channels": 2, "complex": False, "window.length": 2}
 TINY |= {"fixed.word_bits": 12, "fixed.input_bits": 8}
 
+TALKERS = {
+    "window.kind": "exponential",
+    "threshold": 0.05,
+    "array.spacing": 0.04,
+    "directions.memory": 0.01,
+    "stft": {"sample_rate": 16_000, "size": 16, "band": [2000, 3000]},
+}
+
 DESIGNS = {
     "tracker": lambda: make_design(**TINY, output="residual", bands=2),
     "toeplitz": lambda: toeplitz_design(3, cells=2, word_bits=14),
     "denoiser": lambda: make_denoiser(taps=2, **COLOURED),
+    "directions": lambda: make_design(
+        **TINY
+        | {"complex": True, "array.spacing": 0.5, "directions.step": 4, "directions.every": 3}
+    ),
+    "talkers": lambda: make_design(**TINY | TALKERS),
 }
 """Whole designs."""
 

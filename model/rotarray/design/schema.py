@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, ValidationError, field_validator, model_validator
 
+from rotarray.design.bearings import Directions, Stft, check_bearings
 from rotarray.design.identifiers import check_identifier
 from rotarray.design.messages import explain
 from rotarray.design.sensor_array import SensorArray
@@ -129,6 +130,8 @@ class Design(DesignFile):
     fixed: Fixed = Fixed()
     noise: Noise | None = None
     array: SensorArray | None = None
+    directions: Directions | None = None
+    stft: Stft | None = None
     hdl: Hdl = Hdl()
     firmware: Firmware = Firmware()
 
@@ -156,6 +159,7 @@ class Design(DesignFile):
             self._check_noise(self.noise)
         if self.array is not None:
             self.array.check_channels(self.channels)
+        check_bearings(self)
         return self
 
     def _check_noise(self, noise: Noise) -> None:

@@ -32,6 +32,11 @@ class Side(VerilogSide):
     def latency(self) -> int:
         return timing.latency(self.block.plan)
 
+    @property
+    def read_out(self) -> int:
+        channels = self.block.plan.channels
+        return int((2 * channels**2 + channels + 1) * Layout(self.block.plan).pipeline.fold)
+
     def context(self) -> dict[str, Any]:
         return template_context(Layout(self.block.plan))
 

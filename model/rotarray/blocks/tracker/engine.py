@@ -11,6 +11,7 @@ from rotarray.block.runner import Runner
 from rotarray.blocks.tracker.trace import Trace
 from rotarray.design import Design
 from rotarray.errors import InputError
+from rotarray.fixed.formats import split_parts
 
 
 class TrackerEngine(Engine):
@@ -50,6 +51,19 @@ class TrackerEngine(Engine):
             raise InputError("a new threshold enters by refresh. Remove window.refresh = 0.")
         self.threshold = threshold
         self.runner.settings["threshold"] = threshold * gain
+
+    def set_gains(self, gains: ArrayLike) -> None:
+        """Change the channels' complex gains for `[directions]`, from the next snapshot on."""
+        from rotarray.blocks.directions.plan import scaled_gains
+        from rotarray.doa.gains import as_gains
+
+        if all(control.name != "gains" for control in self.block.controls):
+            raise InputError(
+                "gains can change only in a design with [directions], and without smoothing or "
+                "whitening. Put them in array.gains."
+            )
+        scaled = scaled_gains(as_gains(gains, self.design.channels))
+        self.runner.settings["gains"] = split_parts(scaled, 2)
 
     def as_fxp(self, trace: Trace) -> dict[str, Any]:
         """The trace's `basis`, `factor` and `output` as `Fxp` arrays, in units of full scale."""

@@ -27,6 +27,10 @@ class Trace:
     """(K, m, m) Upper triangular, in the recording's units."""
     output: NDArray[Any] | None = None
     """(T, m) The projection or the residual, in the recording's units, if the design asks."""
+    angles: NDArray[np.float64] | None = None
+    """(searches, max_sources) With `[directions]`: degrees, ascending, filled up with NaN."""
+    fit: NDArray[np.float64] | None = None
+    """The share of each of those directions' responses that lies in the signal subspace."""
 
     def arrays(self) -> dict[str, NDArray[Any]]:
         """The arrays by name, as `rotarray track` stores them."""

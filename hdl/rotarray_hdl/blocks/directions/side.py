@@ -1,0 +1,63 @@
+"""The Verilog side of a core with a search behind it."""
+
+from dataclasses import replace
+from typing import Any
+
+from rotarray.block.derived import Derived
+from rotarray.blocks.directions.block import DirectionsBlock
+from rotarray_hdl.blocks.directions.layout import Layout
+from rotarray_hdl.blocks.directions.registers import register_files, register_section
+from rotarray_hdl.blocks.directions.sources import finder_files
+from rotarray_hdl.side import VerilogSide, verilog_side
+from rotarray_hdl.wire import Wire
+
+
+class Side(VerilogSide):
+    block: DirectionsBlock
+
+    def __init__(self, block: DirectionsBlock) -> None:
+        super().__init__(block)
+        self.core = core = verilog_side(block.core_named(f"{block.name}_core"))
+        self.layout = Layout(block.search)
+        self.source = replace(core.source, lanes=list(core.source.lanes))
+        if block.search.has_live_gains:
+            self.source.control(block.control("gains"))
+        bearings = Wire("bearings", "m_axis_bearings", 1).deal(*block.bearings.fields)
+        self.sinks = (*core.sinks, bearings)
+
+    def modules(self) -> dict[str, str]:
+        return self.modules_under(self.block.name)
+
+    def modules_under(self, top: str) -> dict[str, str]:
+        return finder_files(self.block, self.core, self.source, self.sinks, top)
+
+    @property
+    def cycles(self) -> float:
+        """The core and the search work side by side, but for the hand-over of the basis."""
+        inputs = self.block.bearings.every
+        return max(self.core.cycles, self.layout.clocks / inputs) + self.core.read_out / inputs
+
+    @property
+    def latency(self) -> int:
+        """To the bearings."""
+        return self.core.latency + self.core.read_out + self.layout.clocks
+
+    @property
+    def patience(self) -> int:
+        return self.core.patience + 2 * self.latency
+
+    def context(self) -> dict[str, Any]:
+        return {"search": self.block.search, "core": self.core.block.name}
+
+    def readme(self) -> str:
+        core = self.core.render("readme.md", outer=self.core)
+        registers = register_section(self) if self.block.controls else ""
+        return f"{super().readme()}{registers}\n{core.replace('## The Verilog', '### The core', 1)}"
+
+    def extras(self) -> dict[str, str]:
+        return register_files(self) if self.block.controls else {}
+
+    def explain(self) -> list[Derived]:
+        layout = self.layout
+        reason = f"at most, at {layout.lanes} channels a clock; bearings within {self.latency}"
+        return [*self.core.explain(), Derived("search time", f"{layout.clocks} clocks", reason)]

@@ -1,0 +1,1 @@
+"""Directions on the device: a MUSIC search over a table of responses."""

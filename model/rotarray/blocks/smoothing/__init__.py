@@ -1,0 +1,1 @@
+"""Spatial smoothing of a covariance, which tells coherent echoes apart."""

@@ -1,0 +1,1 @@
+"""Sound to bearings: the STFT, a core and a search for its bands, and the voting."""
