@@ -18,6 +18,7 @@ TALKERS = {
 
 DESIGNS = {
     "tracker": lambda: make_design(**TINY, output="residual", bands=2),
+    "hopping": lambda: make_design(**TINY | {"window.kind": "hopping", "window.hop": 1}, bands=2),
     "toeplitz": lambda: toeplitz_design(3, cells=2, word_bits=14),
     "denoiser": lambda: make_denoiser(taps=2, **COLOURED),
     "directions": lambda: make_design(

@@ -1,6 +1,7 @@
 """The stages that the sections of a subspace design switch on."""
 
 from rotarray.block.contract import Block
+from rotarray.blocks.hopping.block import HoppingBlock
 from rotarray.blocks.tracker.block import TrackerBlock
 from rotarray.design import Design
 
@@ -18,4 +19,4 @@ def subspace_block(design: Design) -> Block:
 
 
 def _core(design: Design) -> Block:
-    return TrackerBlock(design)
+    return HoppingBlock(design) if design.window.kind == "hopping" else TrackerBlock(design)

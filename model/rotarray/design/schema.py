@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from pydantic import Field, ValidationError, field_validator, model_validator
 
 from rotarray.design.bearings import Directions, Stft, check_bearings
+from rotarray.design.hopping_keys import check_hopping_keys
 from rotarray.design.identifiers import check_identifier
 from rotarray.design.messages import explain
 from rotarray.design.sensor_array import SensorArray
@@ -27,15 +28,16 @@ Level = Annotated[float, Field(ge=1e-100, le=1e100)]
 
 
 class Window(Table):
-    kind: Literal["sliding", "exponential"]
+    kind: Literal["sliding", "exponential", "hopping"]
     length: Annotated[int, Field(ge=1, le=MAX_WINDOW)]
+    hop: int | None = None
     refresh: Annotated[int | None, Field(ge=0, le=1 << 24)] = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.kind == "exponential" and self.length < 2:
             raise InputError("window.length = 1 forgets everything. Give at least 2.")
-        if self.kind == "exponential" and self.refresh is not None:
+        if self.kind != "sliding" and self.refresh is not None:
             raise InputError("window.refresh applies to a sliding window only. Remove it.")
         if self.refresh and self.refresh < self.length:
             raise InputError(
@@ -69,6 +71,7 @@ class Noise(Table):
 
 class Hdl(Table):
     cells: Annotated[int | None, Field(ge=1, le=MAX_CHANNELS)] = None
+    lanes: int | None = None
 
 
 class Firmware(Table):
@@ -137,6 +140,7 @@ class Design(DesignFile):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        check_hopping_keys(self)
         is_sliding = self.window.kind == "sliding"
         if self.algorithm == "ulv" and is_sliding:
             raise InputError(

@@ -6,8 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rotarray.blocks.cholesky.plan import FACTOR, MARGIN_SHIFT, ROOT, SUM_FRACTION, CholeskyPlan
+from rotarray.blocks.cholesky.plan import (
+    FACTOR,
+    LOADING_WORD,
+    MARGIN_SHIFT,
+    ROOT,
+    SUM_FRACTION,
+    CholeskyPlan,
+)
 from rotarray.blocks.tracker.interpreter.assemble import pack_constants
+from rotarray.fixed.formats import join_parts, split_parts
 from rotarray.fixed.jit import Array, entry_point
 from rotarray.fixed.multiplier import inverse_root
 from rotarray.fixed.words import leading_zeros
@@ -47,6 +55,22 @@ def factor_codes(
 
     loaded = (squares << 2 * shift) + (plan.threshold_loading_code << plan.loading_shift)
     return Factors(shift, _Pivots(loaded).divide(loaded), triangle.pack(matrix))
+
+
+def factor_floats(
+    plan: CholeskyPlan, covariances: NDArray[Any], thresholds: NDArray[Any]
+) -> Factors:
+    """The same by LAPACK, on values in units of full scale."""
+    triangle = plan.triangle
+    matrices = join_parts(triangle.unpack(covariances, hermitian=True)) / plan.unit**2
+    squares = (thresholds / plan.unit) ** 2
+    power = np.trace(matrices, axis1=1, axis2=2).real + squares + triangle.size * FACTOR.lsb**2
+    shift = -np.frexp(power * (1 + 2.0**-MARGIN_SHIFT))[1] // 2
+    gain = 4.0**shift
+    loading = join_parts(triangle.unpack(plan.loading_codes, hermitian=True)) * LOADING_WORD.lsb
+    factors = np.linalg.cholesky(matrices * gain[:, None, None] + loading)
+    raised = np.sqrt(squares * gain + plan.threshold_loading_code * LOADING_WORD.lsb)
+    return Factors(shift, raised, triangle.pack(split_parts(factors, triangle.parts)))
 
 
 def _shifted(words: NDArray[np.int64], left: Any) -> NDArray[np.int64]:

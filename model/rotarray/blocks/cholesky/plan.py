@@ -33,6 +33,9 @@ MARGIN_SHIFT = 3
 LOADING = 2.0**-25
 """Added to the shifted covariance in every direction; rounding takes less than that from any."""
 
+NORM = 0.95
+"""Above the factor's Frobenius norm and the shifted threshold: √(8/9 + MAX_LOADING_TRACE)."""
+
 MAX_LOADING_TRACE = 2.0**-7
 LOADING_WORD = Format(32, 38)
 
@@ -47,6 +50,8 @@ class CholeskyPlan:
     """The lower triangular factor of the noise's shape, if it is coloured."""
     whitens: bool = False
     """Whether what takes the factor whitens it, or else colours its threshold."""
+    raises_threshold: bool = True
+    """False if what takes the factor subtracts the loading itself."""
 
     @cached_property
     def guard_bits(self) -> int:
@@ -97,8 +102,12 @@ class CholeskyPlan:
     @cached_property
     def threshold_loading_code(self) -> int:
         """What the loading adds to the squared threshold, in `LOADING_WORD`."""
-        loading = LOADING if self.whitens else self._noise_share
-        return int(LOADING_WORD.quantise(loading)[0])
+        return int(LOADING_WORD.quantise(self.white_loading)[0]) if self.raises_threshold else 0
+
+    @property
+    def white_loading(self) -> float:
+        """The loading in the threshold's terms: over the noise's shape, or after whitening."""
+        return LOADING if self.whitens else self._noise_share
 
     @property
     def loading_shift(self) -> int:

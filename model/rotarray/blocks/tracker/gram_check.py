@@ -40,7 +40,7 @@ class GramWitness:
         self.snapshots = 0
         self._plan = plan = Plan(design)
         self._is_fixed_point = float_type is None
-        rounding = _Rounding(plan, float_type)
+        rounding = Rounding(plan, float_type)
         kind = _Sliding if plan.is_sliding else _Exponential
         self._bands = [kind(plan, rounding) for _ in range(design.bands)]
 
@@ -55,7 +55,7 @@ class GramWitness:
         level = (self.threshold * plan.threshold_gain) ** 2 if design.algorithm == "surv" else 0.0
         saved = trace.at - self.snapshots
         slots = {index: slot for slot, index in enumerate(saved.tolist())}
-        excess = _implied_grams(design, trace, trace.rank[saved])
+        excess = implied_grams(design, trace, trace.rank[saved])
         allowed = np.zeros(len(saved))
         for index, row in enumerate(rows):
             band = self._bands[(self.snapshots + index) % design.bands]
@@ -71,14 +71,14 @@ class GramWitness:
         return GramErrors(measured / unit, allowed / unit)
 
 
-def _implied_grams(design: Design, trace: Trace, rank: NDArray[Any]) -> NDArray[Any]:
+def implied_grams(design: Design, trace: Trace, rank: NDArray[Any]) -> NDArray[Any]:
     columns = trace.basis @ trace.factor / design.full_scale
     is_added = (np.arange(design.channels) < rank[:, None]) | (design.algorithm == "ulv")
     signed = columns * np.where(is_added, 1.0, -1.0)[:, None, :]
     return np.asarray(signed @ columns.conj().swapaxes(1, 2))
 
 
-class _Rounding:
+class Rounding:
     """One snapshot's errors are taken as independent, and successive snapshots' as adding up.
 
     A constant input does repeat its errors, so they cannot be left to average out.
@@ -114,7 +114,7 @@ class _Life:
 
 
 class _Sliding:
-    def __init__(self, plan: Plan, rounding: _Rounding) -> None:
+    def __init__(self, plan: Plan, rounding: Rounding) -> None:
         self._length, self._period = plan.design.window.length, plan.period
         self._rounding = rounding
         self._noise = plan.restart_table @ plan.restart_table.conj().T
@@ -149,7 +149,7 @@ class _Sliding:
 
 
 class _Exponential:
-    def __init__(self, plan: Plan, rounding: _Rounding) -> None:
+    def __init__(self, plan: Plan, rounding: Rounding) -> None:
         self._plan, self._rounding = plan, rounding
         self._retained = 1 - 1 / plan.design.window.length
         self._data = np.zeros((plan.channels,) * 2, complex if plan.parts == 2 else float)

@@ -30,16 +30,26 @@ class LevelMeter:
     def add(self, block: NDArray[Any], trace: Trace) -> None:
         plan = self._plan
         parts = split_parts(block, plan.parts).reshape(len(block), -1)
-        self._peak = max(self._peak, float(np.abs(parts).max()))
-        with np.errstate(over="ignore"):
-            scaled = parts / plan.design.full_scale
-        clipped = np.asarray(plan.input.quantise(scaled)[1].any(axis=1))
-        self._energy += float(np.square(np.clip(scaled, -1, 1)).sum())
+        peak, full_scale = max(float(parts.max()), -float(parts.min())), plan.design.full_scale
+        self._peak = max(self._peak, peak)
+        clipped = np.zeros(len(block), np.bool_)
+        if peak >= full_scale * (1 - plan.input.lsb):
+            with np.errstate(over="ignore"):
+                clipped = np.asarray(plan.input.quantise(parts / full_scale)[1].any(axis=1))
+            parts = np.clip(parts, -full_scale, full_scale)
+        self._energy += float(np.einsum("tp,tp->", parts, parts)) / full_scale**2
         self._clipped.add(clipped, self._snapshots)
-        self._overflowed.add(trace.overflow & ~clipped, self._snapshots)
-        filling = plan.design.window.length * plan.design.bands - self._snapshots
-        self._ranks.update(np.unique(trace.rank[max(filling, 0) :]).tolist())
+        self._add_results(trace, clipped)
         self._snapshots += len(block)
+
+    def _add_results(self, trace: Trace, clipped: NDArray[np.bool_]) -> None:
+        self._overflowed.add(trace.overflow & ~clipped, self._snapshots)
+        design = self._plan.design
+        filling = design.window.length * design.bands - self._snapshots
+        self._ranks.update(np.unique(trace.rank[max(filling, 0) :]).tolist())
+
+    def _word_floor(self, strength: float) -> float:
+        return word_floor(self._plan, strength)
 
     def warn(self) -> None:
         faults = [self._range_fault(), self._floor_fault(), self._overflow_fault()]
@@ -72,7 +82,7 @@ class LevelMeter:
         strength = math.sqrt(self._energy / self._snapshots * design.window.length)
         floors = {
             "fixed.input_bits": input_floor(plan) * design.full_scale,
-            "fixed.word_bits": word_floor(plan, strength) / plan.threshold_gain,
+            "fixed.word_bits": self._word_floor(strength) / plan.threshold_gain,
         }
         key = max(floors, key=floors.__getitem__)
         if design.threshold >= floors[key]:

@@ -14,14 +14,17 @@ Parts = NDArray[np.float64]
 """[snapshot, channel, part] in units of full scale."""
 
 
-def corner_cases(design: Design, snapshots: int, seed: int = 0) -> NDArray[Any]:
+def corner_cases(design: Design, snapshots: int, seed: int = 0, shortest: int = 0) -> NDArray[Any]:
     """Snapshots × channels in the recording's units, every value an exact input code.
 
     The cases of `_Cases.in_order` get equal shares. From about 16 windows on, each case fills a
-    window by itself, and the rank visits 0 and its largest value.
+    window by itself, and the rank visits 0 and its largest value. If a share would be below
+    `shortest`, only some cases appear, and the seed chooses them.
     """
     plan = Plan(design)
     cases = _Cases(plan, np.random.default_rng(seed)).in_order()
+    if snapshots < shortest * len(cases):
+        cases = (2 * cases)[3 * seed % len(cases) :][: max(1, snapshots // shortest)]
     edges = np.linspace(0, snapshots, len(cases) + 1).round().astype(int)
     parts = np.concatenate([case(count) for case, count in zip(cases, np.diff(edges), strict=True)])
     return join_parts(plan.input.quantise(parts)[0] * (plan.input.lsb * design.full_scale))

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from rotarray.blocks.hopping.windows import HoppingGrams
 from rotarray.blocks.tracker.plan import Plan
 from rotarray.design import Design
 
@@ -67,10 +68,11 @@ class Oracle:
         self._whitener = np.linalg.inv(plan.noise_shape)
         self._colour = plan.noise_shape if plan.is_coloured else None
         self._dtype = np.complex128 if design.complex else np.float64
-        kind = _Sliding if plan.is_sliding else _Exponential
-        self._bands = [
-            kind(design.window.length, design.channels, self._dtype) for _ in range(design.bands)
-        ]
+        self._windows: HoppingGrams | _EachSnapshot
+        if design.window.kind == "hopping":
+            self._windows = HoppingGrams(design)
+        else:
+            self._windows = _EachSnapshot(design, self._dtype)
 
     def push(self, snapshots: ArrayLike, every: int | None = None) -> Reference:
         """The reference for the trace that `Engine.push` gives with the same arguments."""
@@ -80,14 +82,11 @@ class Oracle:
         vectors: list[NDArray[Any]] = [np.zeros((0, channels, channels))]
         size = max(_BLOCK_WORDS // channels**2, bands)
         for first in range(0, len(samples), size):
-            block = samples[first : first + size]
-            grams = np.empty((len(block), channels, channels), self._dtype)
-            for row in range(min(bands, len(block))):
-                band = self._bands[(self.snapshots + row) % bands]
-                grams[row::bands] = band.grams(block[row::bands])
+            block, results = samples[first : first + size], self._windows.results
+            grams = self._windows.push(block)
             powers.append(np.linalg.eigvalsh(grams))
             if every:
-                saved = grams[(-self.snapshots - 1) % every :: every]
+                saved = grams[(-results - 1) % every :: every]
                 vectors.append(np.linalg.eigh(saved).eigenvectors[..., ::-1])
             self.snapshots += len(block)
         spans = np.concatenate(vectors)
@@ -113,6 +112,24 @@ def orthogonality_errors(basis: NDArray[Any]) -> NDArray[Any]:
 
 def _outer(rows: NDArray[Any]) -> NDArray[Any]:
     return np.asarray(rows[:, :, None] * rows[:, None, :].conj())
+
+
+class _EachSnapshot:
+    """The Gram matrix of a sliding or an exponential window after each snapshot."""
+
+    def __init__(self, design: Design, dtype: type) -> None:
+        kind = _Sliding if design.window.kind == "sliding" else _Exponential
+        sizes = (design.window.length, design.channels)
+        self._bands = [kind(*sizes, dtype) for _ in range(design.bands)]
+        self.results = 0
+
+    def push(self, block: NDArray[Any]) -> NDArray[Any]:
+        bands, channels = len(self._bands), block.shape[1]
+        grams = np.empty((len(block), channels, channels), block.dtype)
+        for row in range(min(bands, len(block))):
+            grams[row::bands] = self._bands[(self.results + row) % bands].grams(block[row::bands])
+        self.results += len(block)
+        return grams
 
 
 class _Sliding:

@@ -1,0 +1,1 @@
+"""A hopping window, in C."""

@@ -1,0 +1,1 @@
+"""A hopping window: covariance, Cholesky factor, and the rotation array once a hop."""
