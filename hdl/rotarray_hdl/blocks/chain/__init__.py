@@ -1,0 +1,1 @@
+"""A stage in front of a block, as one block with that block's interface."""
