@@ -7,6 +7,7 @@ from support.tracker_designs import make_design
 
 TINY = {"channels": 2, "complex": False, "window.length": 2}
 TINY |= {"fixed.word_bits": 12, "fixed.input_bits": 8}
+BRIEF = {"window.refresh": 3}
 
 TALKERS = {
     "window.kind": "exponential",
@@ -17,7 +18,8 @@ TALKERS = {
 }
 
 DESIGNS = {
-    "tracker": lambda: make_design(**TINY, output="residual", bands=2),
+    "tracker": lambda: make_design(**TINY | BRIEF, output="residual", bands=2),
+    "dc": lambda: make_design(**TINY | BRIEF | {"input.remove_dc": True, "complex": True}),
     "hopping": lambda: make_design(**TINY | {"window.kind": "hopping", "window.hop": 1}, bands=2),
     "toeplitz": lambda: toeplitz_design(3, cells=2, word_bits=14),
     "denoiser": lambda: make_denoiser(taps=2, **COLOURED),

@@ -1,6 +1,10 @@
 """The stages that the sections of a subspace design switch on."""
 
+from collections.abc import Callable
+
 from rotarray.block.contract import Block
+from rotarray.blocks.chain.block import Chain
+from rotarray.blocks.dc.block import DcBlock
 from rotarray.blocks.hopping.block import HoppingBlock
 from rotarray.blocks.tracker.block import TrackerBlock
 from rotarray.design import Design
@@ -14,9 +18,21 @@ def subspace_block(design: Design) -> Block:
     from rotarray.blocks.talkers.block import TalkersBlock
 
     if design.stft is not None:
-        return TalkersBlock(design, _core)
+        return _without_offsets(design, lambda rest: TalkersBlock(rest, _core))
     return DirectionsBlock(design, lambda name: _core(design.model_copy(update={"name": name})))
 
 
 def _core(design: Design) -> Block:
+    return _without_offsets(design, _window)
+
+
+def _without_offsets(design: Design, build: Callable[[Design], Block]) -> Block:
+    """The block that `build` makes, behind a DC blocker if the design asks for one."""
+    if not design.input.remove_dc:
+        return build(design)
+    blocker = DcBlock(design, f"{design.name}_dc")
+    return Chain(design, blocker, build(blocker.plan.behind(f"{design.name}_main")))
+
+
+def _window(design: Design) -> Block:
     return HoppingBlock(design) if design.window.kind == "hopping" else TrackerBlock(design)

@@ -10,6 +10,7 @@ from pydantic import Field, ValidationError, field_validator, model_validator
 from rotarray.design.bearings import Directions, Stft, check_bearings
 from rotarray.design.hopping_keys import check_hopping_keys
 from rotarray.design.identifiers import check_identifier
+from rotarray.design.input import Input
 from rotarray.design.messages import explain
 from rotarray.design.sensor_array import SensorArray
 from rotarray.design.table import Table as Table
@@ -129,6 +130,7 @@ class Design(DesignFile):
     bands: Annotated[int, Field(ge=1, le=MAX_BANDS)] = 1
     output: Literal["rank", "projection", "residual"] = "rank"
     refinements: Annotated[int | None, Field(ge=1, le=8)] = None
+    input: Input = Input()
     window: Window
     fixed: Fixed = Fixed()
     noise: Noise | None = None
@@ -140,6 +142,7 @@ class Design(DesignFile):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        self.input.check(self.name, self.fixed.input_bits)
         check_hopping_keys(self)
         is_sliding = self.window.kind == "sliding"
         if self.algorithm == "ulv" and is_sliding:

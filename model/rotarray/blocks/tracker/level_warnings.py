@@ -37,6 +37,8 @@ class LevelMeter:
             with np.errstate(over="ignore"):
                 clipped = np.asarray(plan.input.quantise(parts / full_scale)[1].any(axis=1))
             parts = np.clip(parts, -full_scale, full_scale)
+        if plan.design.input.remove_dc:
+            parts = parts - parts.mean(axis=0)
         self._energy += float(np.einsum("tp,tp->", parts, parts)) / full_scale**2
         self._clipped.add(clipped, self._snapshots)
         self._add_results(trace, clipped)
