@@ -11,9 +11,12 @@ from rotarray.block.streams import Array, Items, Stream
 from rotarray_codegen.templates import render
 from rotarray_firmware.side import c_side
 from rotarray_firmware.targets import Target, build_program, read_library
+from rotarray_firmware.targets.catalogue import find_target
 
 _BATCH_WEIGHT = 128
 """The harness replies after this much work at most, so that a long run is not taken for a hang."""
+_HOST_BATCH_WEIGHT = 16_384
+"""The same on the host, where a reply costs as much as dozens of snapshots."""
 _LONGEST_BATCH = 8192
 _SIZES, _FIRST_CONTROL = -1, -2
 """The requests that are no batch; further controls count down."""
@@ -38,7 +41,9 @@ class CRunner(Runner):
         self.side = side = c_side(block)
         self.float_type = np.float32 if side.is_float else None
         self.instructions: Array = np.zeros(0, np.uint32)
-        self._batch = batch = int(np.clip(_BATCH_WEIGHT / block.weight, 1, _LONGEST_BATCH))
+        self.code_type = np.dtype(side.sample.dtype)
+        work = _BATCH_WEIGHT if find_target(target).emulator else _HOST_BATCH_WEIGHT
+        self._batch = batch = int(np.clip(work / block.weight, 1, _LONGEST_BATCH))
         if counts and not side.takes_blocks:
             self._batch = 1  # Counting slows an emulator so much that a batch could look hung.
         self._records = [self._record(stream) for stream in block.outputs]

@@ -15,9 +15,10 @@ from rotarray.block.streams import Array, Control, Field, Stream
 from rotarray.block.trials import Check, Filter, Finding, Trial
 from rotarray.errors import InputError
 from rotarray.recordings import ReadOptions, Recording
+from rotarray.support.finite import all_finite
 from rotarray.support.inputs import Source, open_source
 
-_WORDS_AT_ONCE = 1 << 19
+_WORDS_AT_ONCE = 1 << 18
 
 
 class Score(NamedTuple):
@@ -141,7 +142,7 @@ class Block(ABC):
             raise InputError(f"the {several} are {array.dtype} of shape {array.shape}. {cure}")
         if np.iscomplexobj(array) and self.input.parts != 2:
             raise InputError(f"the {several} are complex. Set complex = true in the design.")
-        if not np.isfinite(array).all():
+        if not all_finite(array):
             row = first + int(np.argmin(np.isfinite(array).all(axis=1)))
             raise InputError(f"{one} {row} holds NaN or infinity. Remove or replace it.")
         return array

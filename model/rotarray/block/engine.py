@@ -41,7 +41,9 @@ class Engine(Closable):
             raise InputError(f"every = {every} is not allowed. Give 1 or more.")
         block, taken, is_fixed_point = self.block, self.snapshots, self.is_fixed_point
         rows = block.checked(snapshots, taken)
-        samples, clipped = block.input.words(rows, is_fixed_point=is_fixed_point)
+        samples, clipped = block.input.words(
+            rows, is_fixed_point=is_fixed_point, code_type=self.runner.code_type
+        )
         save, at, is_kept = block.requests(taken, len(samples), every)
         items = self.runner.run(samples, save)
         arrays = {}

@@ -19,6 +19,8 @@ class Runner(Closable, ABC):
 
     float_type: type[np.floating[Any]] | None = None
     """None if the words are codes."""
+    code_type: np.dtype[Any] = np.dtype(np.int64)
+    """In which it takes codes without a further copy."""
 
     def __init__(self, block: "Block") -> None:
         self.block = block

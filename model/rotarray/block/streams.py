@@ -5,13 +5,15 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from rotarray.fixed.formats import Format, join_parts, split_parts
 
 Array = NDArray[Any]
 Items = dict[str, Array]
 """Words by field, [item, *Field.layout]: codes, or floats in the format's own units."""
+
+_WORDS_IN_CACHE = 1 << 14
 
 
 @dataclass(frozen=True)
@@ -56,15 +58,30 @@ class Field:
         values = join_parts(values) if self.parts else values
         return np.ascontiguousarray(values.swapaxes(1, 2)) if self.by_columns else values
 
-    def words(self, values: Array, *, is_fixed_point: bool = True) -> tuple[Array, Array]:
+    def words(
+        self, values: Array, *, is_fixed_point: bool = True, code_type: DTypeLike = np.int64
+    ) -> tuple[Array, Array]:
         """The inverse of `values`, for samples; and which of the items were clipped."""
+        parts = split_parts(values, self.parts or 1).reshape(len(values), self.size)
+        shape, clipped = (len(values), *self.layout), np.zeros(len(values), np.bool_)
         with np.errstate(over="ignore"):
-            scaled = split_parts(values, self.parts or 1) / self.unit
-        scaled = scaled.reshape(len(values), *self.layout)
-        if not is_fixed_point:
-            return scaled, np.zeros(len(values), np.bool_)
-        codes, clipped = self.format.quantise(scaled)
-        return codes, np.asarray(clipped.reshape(len(values), self.size).any(axis=1))
+            if not is_fixed_point:
+                return (parts / self.unit).reshape(shape), clipped
+            codes, step = np.empty(parts.shape, code_type), max(1, _WORDS_IN_CACHE // self.size)
+            for first in range(0, len(parts), step):
+                rows = slice(first, first + step)
+                codes[rows], clipped[rows] = self._codes(parts[rows])
+        return codes.reshape(shape), clipped
+
+    def _codes(self, parts: Array) -> tuple[Array, ArrayLike]:
+        """`Format.quantise` of [item, word], in a third of its passes if nothing is clipped."""
+        rounded = parts / (self.unit * self.format.lsb)
+        rounded += 0.5
+        np.floor(rounded, out=rounded)
+        if self.format.min_code <= rounded.min() and rounded.max() <= self.format.max_code:
+            return rounded, False
+        codes, clipped = self.format.quantise(parts / self.unit)
+        return codes, clipped.any(axis=1)
 
 
 @dataclass(frozen=True)

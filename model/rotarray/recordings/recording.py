@@ -14,6 +14,7 @@ from rotarray.recordings.formats import open_matrix
 from rotarray.recordings.matrix import Array, Matrix, in_memory, side_by_side, truncated
 from rotarray.recordings.options import ReadOptions
 from rotarray.support.files import FileName
+from rotarray.support.finite import all_finite
 from rotarray.support.guard import guarded
 
 _VALUES_PER_READ = 1 << 18
@@ -65,9 +66,8 @@ class Recording:
     def _checked(self, rows: range) -> Array:
         with np.errstate(invalid="ignore", over="ignore"):
             values = np.array(self._matrix.read_rows(rows.start, rows.stop), self._dtype, order="C")
-        finite = np.isfinite(values)
-        if not finite.all():
-            row, channel = np.argwhere(~finite)[0]
+        if not all_finite(values):
+            row, channel = np.argwhere(~np.isfinite(values))[0]
             what = "NaN" if np.isnan(values[row, channel]) else "infinity"
             fault = self._matrix.faults.get(
                 rows[row], f"{what} in row {rows[row] + 1}, channel {channel + 1}"
