@@ -16,8 +16,8 @@ from rotarray.recordings import ReadOptions
 RecordingFiles = Annotated[
     tuple[Path, ...],
     Parameter(
-        help="WAV, FLAC, SigMF, NPY, NPZ, MAT, a text table or raw samples; "
-        "or one file per channel, in order.",
+        help="WAV, FLAC, SigMF, NumPy, MAT, HDF5, EDF, TDMS, a text table, a logic analyser's "
+        "export, hex words or raw samples; or one file per channel, in order.",
         show_default=False,
     ),
 ]

@@ -23,7 +23,7 @@ class Bytes:
 
     def __init__(self, stream: IO[bytes]) -> None:
         self.stream = stream
-        self._lock = threading.Lock()
+        self.lock = threading.Lock()
         weakref.finalize(self, stream.close)
 
     @classmethod
@@ -41,11 +41,11 @@ class Bytes:
 
     @property
     def size(self) -> int:
-        with self._lock:
+        with self.lock:
             return self.stream.seek(0, 2)
 
     def read(self, offset: int, count: int) -> bytes:
-        with self._lock:
+        with self.lock:
             self.stream.seek(offset)
             return self.stream.read(count)
 

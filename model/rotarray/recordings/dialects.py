@@ -2,18 +2,24 @@
 
 import csv
 import re
+from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
 from rotarray.errors import InputError
+from rotarray.recordings.layout import warn
 from rotarray.recordings.options import ReadOptions
 from rotarray.support.encodings import encoding_of
+
+Lines = Sequence[tuple[int, str]]
+"""Lines with their numbers."""
 
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _INVISIBLE = "\ufeff\u200b\x1a"
 _SPACED_IMAGINARY = re.compile(r"(?<=\d) +([-+]) +(?=[\d.,]+(?:[eE][-+]?\d+)?[ij]\b)")
+_LINES_COMPARED = 32
 _CONTROL = re.compile("[\0-\x08\x0e-\x19\x1c-\x1f]")
 
 
@@ -22,8 +28,16 @@ class Dialect:
     delimiter: str
     """A space stands for any run of white space."""
     decimal: str
+    hidden: frozenset[int] = frozenset()
+    """Columns that read as empty."""
 
     def cells(self, line: str) -> list[str]:
+        cells = self._split(line)
+        return (
+            ["" if k in self.hidden else c for k, c in enumerate(cells)] if self.hidden else cells
+        )
+
+    def _split(self, line: str) -> list[str]:
         if self.delimiter == " ":
             if "i" in line or "j" in line:
                 line = _SPACED_IMAGINARY.sub(r"\1", line)
@@ -78,6 +92,39 @@ def numbered_lines(path: Path, options: ReadOptions) -> Iterator[tuple[int, str]
                 yield number, text
 
 
+def warn_if_cut(path: Path, options: ReadOptions, *, always: bool, convincing: int = 8) -> None:
+    """Warn if the file ends without a line end, in a number that is shorter than those above it.
+
+    Instruments end every line, so `always` asks only that it be shorter than one of them.
+    Otherwise it must be shorter than all, and they must be at least `convincing` in number.
+    """
+    encoding = _encoding(path, options.encoding)
+    with path.open("rb") as stream:
+        stream.seek(max(0, stream.seek(0, 2) - 4))
+        if stream.read().strip(b"\0\x1a")[-1:] in b'\r\n,;|\t ")':
+            return
+    with path.open(encoding=encoding, errors="replace") as text:
+        lines = deque(text, maxlen=_LINES_COMPARED)
+    numeric = [line for line in [*lines][:-1] if re.search(r"\d", line)]
+    ends = [re.search(r"(\w*(?:[-+]\d+)?)\W*$", line[-80:]) for line in (*numeric, lines[-1])]
+    *others, last = [len(end[1]) for end in ends if end]
+    if always:
+        is_short = len(others) < 2 or last < max(others)
+    else:
+        is_short = len(others) >= convincing and all(last < other for other in others)
+    if is_short:
+        warn(f"{path} ends in the middle of a line, so its last number may be cut short.")
+
+
+def stated_delimiter(options: ReadOptions) -> str | None:
+    stated = options.delimiter
+    if not stated:
+        return None
+    if len(_DELIMITER_NAMES.get(stated, stated)) != 1:
+        raise InputError(f'--delimiter is {stated!r}. Give one character, "tab" or "space".')
+    return _DELIMITER_NAMES.get(stated, stated)
+
+
 def _encoding(path: Path, stated: str | None) -> str:
     with path.open("rb") as stream:
         head = stream.read(1 << 16)
@@ -88,7 +135,7 @@ def _encoding(path: Path, stated: str | None) -> str:
         raise InputError(f"--encoding {encoding!r} is unknown. Try utf-8 or cp1252.") from error
     if _CONTROL.search(text):
         raise InputError(
-            f"{path} is not WAV, FLAC, SigMF, NPY, NPZ, MAT or text. If it holds raw samples, give "
+            f"{path} is in no format that rotarray knows. If it holds raw samples, give "
             "--raw-type (complex64 for a GNU Radio file sink) and --raw-channels."
         )
     return encoding
@@ -99,11 +146,8 @@ def find_dialect(
 ) -> Dialect:
     """The dialect under which most of the digits in `lines` belong to numbers."""
     declared = re.fullmatch(r'"?sep=(.)"?\s*', lines[0])
-    stated = options.delimiter or (declared[1] if declared else None)
-    if stated:
-        delimiters = [_DELIMITER_NAMES.get(stated, stated)]
-        if len(delimiters[0]) != 1:
-            raise InputError(f'--delimiter is {stated!r}. Give one character, "tab" or "space".')
+    if stated := stated_delimiter(options) or (declared[1] if declared else None):
+        delimiters = [stated]
     else:
         delimiters = [mark for mark in ",;\t|" if any(mark in line for line in lines[-20:])] + [" "]
     decimals = {"point": ".", "comma": ",", None: ".,"}[options.decimal]

@@ -1,15 +1,18 @@
 """Tell a file's format, by its content where it has a signature, and open it."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 from rotarray.errors import InputError, RotarrayError
-from rotarray.recordings import audio, matlab, numpy_files, raw, sigmf_files, tables
+from rotarray.recordings import audio, edf, matlab, numpy_files, raw, sigmf_files, tdms, text, wave
 from rotarray.recordings.binary import Bytes
+from rotarray.recordings.layout import warn
 from rotarray.recordings.matrix import Array, Matrix
 from rotarray.recordings.options import ReadOptions
+from rotarray.recordings.signatures import foreign_format
 from rotarray.support.guard import note_input
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
@@ -26,8 +29,10 @@ _AUDIO_SIGNATURES = (
 )
 _AUDIO_SUFFIXES = {".wav", ".flac", ".aif", ".aiff", ".aifc", ".mp3", ".ogg"}
 _ARCHIVE_SUFFIXES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip", ".tar", ".tar.gz")
-_SPREADSHEET_SUFFIXES = {".xlsx", ".xlsm", ".xls", ".ods", ".numbers"}
-_TEXT_OPTIONS = ("delimiter", "decimal", "encoding", "skip_rows")
+_SIGNED_SUFFIXES = {".npy", ".npz", ".h5", ".hdf5", ".mat"}
+_EDF = re.compile(rb"(?:0 {7}|\xffBIOSEMI)[^\n]{160}\d\d.\d\d.\d\d\d\d.\d\d.\d\d")
+_WITH_VARIABLES = ("MAT", "HDF5", "NPZ", "TDMS", "a SigMF archive", "a SigMF collection")
+_TEXT_OPTIONS = ("delimiter", "decimal", "encoding", "skip_rows", "radix", "sample_bits", "coding")
 
 
 def open_matrix(
@@ -65,55 +70,63 @@ def _existing(path: Path) -> Path:
 def _format(
     path: Path, options: ReadOptions, channels: int | None, is_complex: bool | None
 ) -> tuple[str, Callable[[], Matrix]]:
-    data = Bytes.of_file(path)
-    head, suffix = data.read(0, 520), path.suffix.lower()
-    if type_name := options.raw_type:
-        count = options.raw_channels or _implied_channels(type_name, options, channels, is_complex)
-        return "raw", lambda: raw.interleaved(str(path), data, range(data.size), type_name, count)
+    head, suffix = Bytes.of_file(path).read(0, 2056), path.suffix.lower()
+    known = _described_format(path, head, options, channels)
+    if options.raw_type or (suffix in raw.SUFFIX_TYPES and not known):
+        if known and suffix != sigmf_files.DATA:
+            warn(f"{path} is {known[0]}, but --raw-type reads even its header as samples.")
+        return "raw", lambda: raw.open_raw(path, options, channels, is_complex)
+    if known:
+        return known
+    if refusal := foreign_format(path, head):
+        raise refusal
+    if suffix in _SIGNED_SUFFIXES and (suffix != ".mat" or b"\0" in head):
+        raise InputError(f"{path} does not start as a {suffix} file does. Copy or save it again.")
+    return "text", lambda: text.open_text(path, options, channels, is_complex)
+
+
+def _described_format(
+    path: Path, head: bytes, options: ReadOptions, channels: int | None
+) -> tuple[str, Callable[[], Matrix]] | None:
+    """The format of a file that describes its own samples."""
+    suffix = path.suffix.lower()
     if suffix in (sigmf_files.META, sigmf_files.DATA):
         return "SigMF", lambda: sigmf_files.open_pair(path)
+    if suffix == sigmf_files.COLLECTION:
+        return "a SigMF collection", lambda: sigmf_files.open_collection(path, options)
     if path.name.lower().endswith(_ARCHIVE_SUFFIXES):
-        return "a SigMF archive", lambda: sigmf_files.open_archive(path, options.variable)
-    if head[:4] in (b"RIFF", b"RIFX", b"RF64") and head[8:12] == b"WAVE":
-        return "WAV", lambda: audio.open_wave(path)
+        return "a SigMF archive", lambda: sigmf_files.open_archive(path, options)
+    if head[:4] in (b"RIFF", b"RIFX", b"RF64", b"BW64") and head[8:12] == b"WAVE":
+        return "WAV", lambda: wave.open_wave(path)
     if head.startswith(b"\x93NUMPY"):
         return "NPY", lambda: numpy_files.open_npy(path)
-    if suffix in _SPREADSHEET_SUFFIXES:
-        raise InputError(f"{path} is a spreadsheet. Save the sheet as CSV.")
-    if head.startswith(b"PK\3\4"):
-        return "NPZ", lambda: numpy_files.open_npz(path, options.variable)
-    if _HDF5 in (head[:8], head[512:]):
-        return "MAT", lambda: matlab.open_hdf5(path, options.variable)
+    if head.startswith(b"PK\3\4") and not foreign_format(path, head):
+        return "NPZ", lambda: numpy_files.open_npz(path, options, channels)
+    if any(head.startswith(_HDF5, offset) for offset in (0, 512, 1024, 2048)):
+        from rotarray.recordings.hdf5 import open_hdf5  # h5py is slow to load.
+
+        return "MAT" if suffix == ".mat" else "HDF5", lambda: open_hdf5(path, options, channels)
     # Version 4 has no signature, and `save -ascii` writes text under the same suffix.
-    if head.startswith((b"MATLAB 5.0", b"MATLAB 7.3")) or (suffix == ".mat" and b"\0" in head):
-        return "MAT", lambda: matlab.open_mat(path, options.variable)
+    is_version_4 = suffix == ".mat" and b"\0" in head[:8] and not foreign_format(path, head)
+    if head.startswith((b"MATLAB 5.0", b"MATLAB 7.3")) or is_version_4:
+        return "MAT", lambda: matlab.open_mat(path, options, channels)
+    if head.startswith(b"TDSm") or suffix == ".tdms":
+        return "TDMS", lambda: tdms.open_tdms(path, options)
+    if _EDF.match(head) or suffix in (".edf", ".bdf"):
+        return "EDF", lambda: edf.open_edf(path, options)
     if head.startswith(_AUDIO_SIGNATURES) or suffix in _AUDIO_SUFFIXES:
         return "audio", lambda: audio.open_audio(path)
-    return "text", lambda: tables.open_table(path, options, channels)
-
-
-def _implied_channels(
-    type_name: str, options: ReadOptions, channels: int | None, is_complex: bool | None
-) -> int:
-    """A raw file is taken to have the design's channels, where nothing else could be meant."""
-    if options.columns or (is_complex and not raw.sample_type(type_name)[1] and not options.iq):
-        raise InputError(
-            "a raw file does not say how many columns it has. "
-            "Give --raw-channels, or a complex --raw-type such as ci16_le for I/Q samples."
-        )
-    return (channels or 1) * (2 if options.iq in ("pairs", "halves") else 1)
+    return None
 
 
 def _refuse_idle_options(path: Path, kind: str, options: ReadOptions) -> None:
-    """An option that would do nothing means that the file is not what the user takes it for."""
-    applies = dict.fromkeys(_TEXT_OPTIONS, kind == "text")
-    applies["variable"] = kind in ("MAT", "NPZ", "a SigMF archive")
-    for option, applicable in applies.items():
-        if not applicable and getattr(options, option) is not None:
-            flag = "--" + option.replace("_", "-")
-            raise InputError(f"{flag} does not apply to {path}, which is {kind}. Leave it out.")
-    if options.raw_channels and kind != "raw":
-        raise InputError("--raw-channels needs the sample type too. Give --raw-type.")
+    if kind == "text":
+        return
+    options.refuse(f"{path}, which is {kind}", *_TEXT_OPTIONS)
+    if kind not in _WITH_VARIABLES:
+        options.refuse(f"{path}, which is {kind}", "variable")
+    if kind != "raw":
+        options.refuse(f"{path}, which is {kind}", "raw_channels")
 
 
 @contextmanager

@@ -7,14 +7,18 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rotarray.errors import InputError
+from rotarray.recordings import units
 from rotarray.recordings.dialects import Dialect
 from rotarray.recordings.layout import warn
+from rotarray.recordings.settings import is_setting
 
 # A spreadsheet's error values, such as #N/A and #DIV/0!, are cells and not comments.
 COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|%|//)+\s*")
 DATE_OR_CLOCK = re.compile(r"\d:\d\d|\d+([-/.])\w+\1\d+")
 _MISSING = re.compile(r"|-+|n/?a|null|none|\?|#n/a|#[a-z/0]+[!?]", re.IGNORECASE)
-_UNIT = re.compile(r"[(\[]?(?:[munµμk]?[svag]|sec(?:ond)?s?|volts?|pa|counts?|lsb|-|)[)\]]?", re.I)
+_PLAIN_UNIT = re.compile(r"[(\[].*[)\]]|counts?|lsb|sequence|db\w*|m/s\S*|-|", re.IGNORECASE)
+# What instruments put in the header's row, after the last column's name.
+_AFTERWORD = re.compile(r"\s*(?:start|increment|t0\s*=|tinc|comment)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,8 @@ class Header:
     """The columns that hold numbers."""
     labels: tuple[str, ...]
     """A name for every column, or none."""
+    units: tuple[str, ...]
+    """A unit or "" for every column, or none."""
     example: tuple[str, ...]
     """The cells of a complete row."""
 
@@ -41,7 +47,7 @@ def find_header(path: Path, lines: Sequence[tuple[int, str]], dialect: Dialect) 
     rows = [dialect.cells(line) for _, line in lines]
     patterns = [
         ()
-        if COMMENT.match(line)
+        if COMMENT.match(line) or (is_setting(row[0]) if row else True)
         else tuple(k for k, cell in enumerate(row) if dialect.number(cell) is not None)
         for (_, line), row in zip(lines, rows, strict=True)
     ]
@@ -53,7 +59,10 @@ def find_header(path: Path, lines: Sequence[tuple[int, str]], dialect: Dialect) 
         )
     usual = max(counts, key=lambda pattern: counts[pattern] * len(pattern))
     # A column with gaps is still a column of numbers: its gaps are faults to report.
-    body = patterns.index(usual)
+    alike = [k for k, pattern in enumerate(patterns) if pattern == usual]
+    # Settings may have the samples' pattern, with a key where the samples have nothing.
+    is_keyless = 2 * sum(not rows[k][0].strip() for k in alike) > len(alike)
+    body = next(k for k in alike if not (is_keyless and rows[k][0].strip()))
     width = len(rows[body])
     while not rows[body][width - 1].strip():
         width -= 1
@@ -63,6 +72,8 @@ def find_header(path: Path, lines: Sequence[tuple[int, str]], dialect: Dialect) 
     for index in reversed(range(body)):
         if COMMENT.match(lines[index][1]):
             continue
+        if is_setting(rows[index][0]) or (is_keyless and is_word(rows[index][0], dialect)):
+            break
         if not _is_damaged_row(rows[index], patterns[index], numeric, width, dialect):
             break
         first = index
@@ -76,15 +87,28 @@ def find_header(path: Path, lines: Sequence[tuple[int, str]], dialect: Dialect) 
             )
             first += 1
     for (number, line), row, pattern in zip(lines[:first], rows, patterns, strict=False):
-        alike = len(row) == len(rows[first]) and 2 * len(pattern) > len(numeric)
-        if alike and not _counts_columns(row, pattern):
+        is_alike = len(row) == len(rows[first]) and 2 * len(pattern) > len(numeric)
+        is_keyed = (
+            bool(pattern) and is_word(row[0], dialect) and not is_word(rows[body][0], dialect)
+        )
+        if is_alike and not is_keyed and not _counts_columns(row, pattern):
             warn(f"line {number} of {path}, {line[:40]!r}, is read as a title and not as samples.")
 
-    labels = _labels([line for _, line in lines[:first]], dialect, numeric, rows[body], width)
+    above = [line for _, line in lines[:first]]
+    if is_keyless and first and patterns[first - 1] == usual and rows[first - 1][0].strip():
+        above = []
+    labels, column_units = _labels(above, dialect, numeric, rows[body], width)
     for column, label in enumerate(labels):
         if label and not rows[body][column].strip() and column not in numeric:
             warn(f"column {column + 1} of {path}, {label!r}, is empty and is left out.")
-    return Header(lines[first][0], width, numeric, labels[:width], tuple(rows[body][:width]))
+    return Header(
+        lines[first][0],
+        width,
+        numeric,
+        labels[:width],
+        column_units[:width],
+        tuple(rows[body][:width]),
+    )
 
 
 def _is_damaged_row(
@@ -109,19 +133,29 @@ def _counts_columns(row: Sequence[str], columns: Sequence[int]) -> bool:
 
 def _labels(
     above: Sequence[str], dialect: Dialect, numeric: Sequence[int], row: Sequence[str], width: int
-) -> tuple[str, ...]:
-    """The names in the line above the samples, or in the one above a line of units."""
+) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The names and the units in the one or two lines above the samples."""
     found: list[list[str]] = []
+    has_afterword = any(
+        _AFTERWORD.match(cell) for line in above[-2:] for cell in dialect.cells(line)[width:]
+    )
     for line in reversed(above[-2:]):
         text = line[comment.end() :] if (comment := COMMENT.match(line)) else line
         cells = dialect.cells(text)
         if dialect.delimiter == " " and len(cells) != width:
             cells = re.split(r"\s{2,}|\t", text.strip())
-        cells = [cell.strip() for cell in cells]
-        if len(cells) < width or any(cells[len(row) :]) or not all(cells[k] for k in numeric[1:]):
+        cells = [cell.strip() for cell in cells][: width if has_afterword else None]
+        if len(cells) < width or any(cells[len(row) :]) or is_setting(cells[0]):
+            break
+        if not all(cells[k] for k in numeric[1:]):
             break
         found.append(cells)
-    if len(found) == 2 and all(map(_UNIT.fullmatch, found[0])):
-        units, names = found
-        return (f"{names[0]} {units[0]}".strip(), *names[1:])
-    return tuple(found[0]) if found else ()
+    if not found:
+        return (), ()
+    if all(units.quantity(cell) or _PLAIN_UNIT.fullmatch(cell) for cell in found[0]):
+        if len(found) == 2:
+            return tuple(found[1]), tuple(found[0])
+        # Alone, letters such as S, T, A and G are names.
+        if all(units.quantity(cell) and re.search("v|sec", cell.lower()) for cell in found[0][1:]):
+            return tuple(found[0]), tuple(found[0])
+    return tuple(found[0]), tuple(map(units.unit_in, found[0]))

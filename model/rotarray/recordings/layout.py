@@ -2,10 +2,12 @@
 
 import re
 import warnings
+from collections.abc import Sequence
 
 from rotarray.errors import InputError, RotarrayWarning
 from rotarray.recordings.matrix import Matrix
 from rotarray.recordings.options import IqLayout, ReadOptions
+from rotarray.recordings.units import in_one_unit
 
 # With no design to go by, a wide matrix with more columns than this is taken to lie on its side.
 _PLAUSIBLE_CHANNELS = 32
@@ -45,9 +47,10 @@ def as_channels(
     matrix: Matrix, options: ReadOptions, channels: int | None, is_complex: bool | None
 ) -> Matrix:
     """Choose the columns, join I with Q, and hold the result to what the design expects."""
-    if options.columns is not None:
-        matrix = matrix.with_columns(chosen_columns(options.columns, matrix))
-    matrix = _joined(matrix, options.iq, channels, is_complex)
+    if options.columns is not None and not matrix.columns_chosen:
+        chosen = chosen_columns(options.columns, matrix.name, matrix.columns, matrix.labels)
+        matrix = matrix.with_columns(chosen)
+    matrix = _joined(in_one_unit(matrix), options.iq, channels, is_complex)
     if matrix.is_complex and is_complex is False:
         raise InputError(
             f"{matrix.name} holds complex samples where real ones are expected. "
@@ -57,6 +60,7 @@ def as_channels(
         cure = f"Set channels = {matrix.columns} in the design"
         if matrix.columns > channels:
             cure += f", or choose {channels} with --columns"
+            cure += f" from {', '.join(matrix.labels[:40])}" * bool(matrix.labels)
         if matrix.rows == channels and not matrix.oriented:
             cure += ", or say --channels-in rows if each row is a channel"
         raise InputError(
@@ -66,24 +70,26 @@ def as_channels(
     return matrix
 
 
-def chosen_columns(choice: str, matrix: Matrix) -> list[int]:
+def chosen_columns(choice: str, name: str, count: int, names: Sequence[str]) -> list[int]:
     """The indices that a choice such as "1-4,left" names. A number is always a position."""
-    labels = [label.casefold() for label in matrix.labels]
+    labels = [label.casefold() for label in names]
+    # A probe also goes by its name without the hierarchy and the bits.
+    short = [re.sub(r"^.*[/|]|\[\d+(:|\.\.)\d+\]$", "", label) for label in labels]
     chosen: list[int] = []
     for item in (item.strip() for item in choice.split(",")):
         if span := re.fullmatch(r"(\d{1,9})(?:\s*-\s*(\d{1,9}))?", item):
             first, last = int(span[1]), int(span[2] or span[1])
-            if min(first, last) >= 1 and max(first, last) <= matrix.columns:
+            if min(first, last) >= 1 and max(first, last) <= count:
                 step = 1 if first <= last else -1
                 chosen += range(first - 1, last - 1 + step, step)
                 continue
-        elif labels.count(item.casefold()) == 1:
-            chosen.append(labels.index(item.casefold()))
+        elif known := [each for each in (labels, short) if each.count(item.casefold()) == 1]:
+            chosen.append(known[0].index(item.casefold()))
             continue
-        names = f", or one of the names {', '.join(matrix.labels)}" if labels else ""
+        listing = f", or one of the names {', '.join(names)}" if labels else ""
         raise InputError(
-            f"--columns asks for {item!r}, which is no single column or range of {matrix.name}. "
-            f"Give numbers from 1 to {matrix.columns}{names}."
+            f"--columns asks for {item!r}, which is no single column or range of {name}. "
+            f"Give numbers from 1 to {count}{listing}."
         )
     return chosen
 
@@ -158,6 +164,13 @@ def time_range(matrix: Matrix, options: ReadOptions) -> range:
         raise InputError(
             f"--start and --stop leave none of the {matrix.rows:,} samples of {matrix.name}. "
             "Give a start before the stop and before the end."
+        )
+    if breaks := [row for row in sorted(matrix.breaks) if start < row < stop]:
+        more = f", and {len(breaks) - 1:,} more breaks follow" * (len(breaks) > 1)
+        warn(
+            f"{matrix.name} is not one continuous recording: at sample {breaks[0]} "
+            f"{matrix.breaks[breaks[0]]}{more}. "
+            f"Give --stop {breaks[0]} or --start {breaks[-1]} to read one part."
         )
     return range(start, stop)
 

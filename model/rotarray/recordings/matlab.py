@@ -1,76 +1,51 @@
-"""MAT files: v7.3 (HDF5) is streamed; SciPy loads the earlier versions whole."""
+"""MAT files before v7.3, which SciPy loads whole."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from rotarray.recordings.matrix import Array, Matrix, in_memory, matrix_shape
-from rotarray.recordings.variables import chosen_variable
+from rotarray.recordings.matrix import Array, Matrix, in_memory
+from rotarray.recordings.options import ReadOptions
+from rotarray.recordings.variables import Variable, chosen_variable
 
-_NUMERIC = {"double", "single"} | {f"{u}int{bits}" for u in ("", "u") for bits in (8, 16, 32, 64)}
+MOST_ELEMENTS = 4096
+"""A longer cell or structure array is a list of records, and not of channels."""
 
 
-def open_mat(path: Path, variable: str | None) -> Matrix:
-    """Fields of a structure are named as in MATLAB: `capture.samples`."""
+def open_mat(path: Path, options: ReadOptions, channels: int | None) -> Matrix:
+    """Fields and cells are named as in MATLAB: `capture.samples`, `x{2}`, `sensor(2).samples`."""
     from scipy.io import loadmat
 
-    arrays = dict(_numeric_arrays(loadmat(str(path), appendmat=False), ""))
-    shapes = {name: array.shape for name, array in arrays.items()}
-    return chosen_variable(
-        path, shapes, lambda name: in_memory(f"{path} ({name})", arrays[name]), variable
-    )
+    variables, unreadable = {}, []
+    for top, value in loadmat(str(path), appendmat=False).items():
+        for name, array in () if top.startswith("__") else _arrays(top, value):
+            if array is None:
+                unreadable.append(name)
+            else:
+                variables[name] = Variable(
+                    array.shape, partial(in_memory, f"{path} ({name})", array)
+                )
+    return chosen_variable(path, variables, options, channels, unreadable)
 
 
-def _numeric_arrays(values: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Array]]:
-    for name, value in values.items():
-        if not isinstance(value, np.ndarray) or name.startswith("__"):
-            continue
-        if value.dtype.kind in "iufc":
-            yield prefix + name, value
-        elif value.dtype.names and value.size == 1:
-            fields = {field: value[field].item() for field in value.dtype.names}
-            yield from _numeric_arrays(fields, f"{prefix}{name}.")
-
-
-def open_hdf5(path: Path, variable: str | None) -> Matrix:
-    """A v7.3 MAT file, or a plain HDF5 file."""
-    import h5py
-
-    datasets: dict[str, Any] = {}
-
-    def collect(name: str, item: Any) -> None:
-        if name.startswith("#") or not isinstance(item, h5py.Dataset) or item.shape is None:
-            return
-        kind = np.bytes_(item.attrs.get("MATLAB_class", b"double")).decode()
-        numeric = item.dtype.kind in "iufc" or item.dtype.names == ("real", "imag")
-        if numeric and kind in _NUMERIC and "MATLAB_empty" not in item.attrs:
-            datasets[name.replace("/", ".")] = item
-
-    # The file stays open for as long as one of its datasets is in use.
-    h5py.File(path, "r").visititems(collect)
-    shapes = {
-        name: item.shape[::-1] if "MATLAB_class" in item.attrs else item.shape
-        for name, item in datasets.items()
-    }
-    return chosen_variable(
-        path, shapes, lambda name: _dataset(f"{path} ({name})", datasets[name]), variable
-    )
-
-
-def _dataset(name: str, dataset: Any) -> Matrix:
-    in_parts = dataset.dtype.names is not None
-    dtype = np.dtype(np.complex128) if in_parts else dataset.dtype
-    height, width = matrix_shape(name, dataset.shape, dtype)
-    axes = [axis for axis, size in enumerate(dataset.shape) if size != 1 or dataset.ndim <= 2]
-
-    def read(rows: slice, columns: slice) -> Array:
-        spans = dict(zip(axes, (rows, columns), strict=False))
-        values = np.asarray(dataset[tuple(spans.get(axis, 0) for axis in range(dataset.ndim))])
-        if in_parts:
-            values = values.astype([("real", np.float64), ("imag", np.float64)]).view(dtype)
-        return values.reshape(rows.stop - rows.start, -1)
-
-    matrix = Matrix(name, height, width, dtype.kind == "c", read)
-    return matrix.transposed() if "MATLAB_class" in dataset.attrs else matrix
+def _arrays(name: str, value: Any) -> Iterator[tuple[str, Array | None]]:
+    """Each numeric array in `value`, and None for what may hide one."""
+    if type(value).__name__ == "MatlabOpaque":
+        if b"string" not in value.item() and "string" not in value.item():
+            yield "a MATLAB object, such as a table or a timeseries,", None
+    elif not isinstance(value, np.ndarray) or type(value).__name__ == "MatlabFunction":
+        return
+    elif value.dtype.kind in "iufc":
+        yield name, value
+    elif value.dtype.kind in "OV" and value.size > MOST_ELEMENTS:
+        yield name, None
+    elif value.dtype.kind in "OV":
+        for index, element in enumerate(value.ravel("F"), 1):
+            if not value.dtype.names:
+                yield from _arrays(f"{name}{{{index}}}", element)
+            for field in value.dtype.names or ():
+                owner = name if value.size == 1 else f"{name}({index})"
+                yield from _arrays(f"{owner}.{field}", element[field])

@@ -30,6 +30,14 @@ class Matrix:
     """Evidence that rows are missing after the last whole one."""
     faults: Mapping[int, str] = field(default_factory=dict)
     """For rows that hold NaN in place of something unreadable: where and what that was."""
+    units: tuple[str, ...] = ()
+    """The columns' units, where the file states any."""
+    breaks: Mapping[int, str] = field(default_factory=dict)
+    """For rows that do not continue the one before: why."""
+    start_time: float | None = None
+    """In seconds, on the file's own clock."""
+    columns_chosen: bool = False
+    """The reader has applied `--columns` itself."""
 
     def read_rows(self, start: int, stop: int) -> Array:
         return self.read(slice(start, stop), slice(0, self.columns))
@@ -44,6 +52,7 @@ class Matrix:
             columns=self.rows,
             read=lambda rows, columns: self.read(columns, rows).T,
             labels=(),
+            units=(),
         )
 
     def with_columns(self, kept: Sequence[int]) -> "Matrix":
@@ -53,7 +62,13 @@ class Matrix:
             columns=len(indices),
             read=lambda rows, columns: self.read_rows(rows.start, rows.stop)[:, indices[columns]],
             labels=tuple(self.labels[index] for index in indices) if self.labels else (),
+            units=tuple(self.units[index] for index in indices) if self.units else (),
         )
+
+    def scaled(self, factors: Array | float) -> "Matrix":
+        """Every column times one factor, or each times its own."""
+        each = np.broadcast_to(np.asarray(factors, np.float64), self.columns)
+        return replace(self, read=lambda rows, columns: self.read(rows, columns) * each[columns])
 
     def paired(self) -> "Matrix":
         """Columns I, Q, I, Q, … as complex channels."""
@@ -62,7 +77,14 @@ class Matrix:
             parts = self.read(rows, slice(2 * columns.start, 2 * columns.stop))
             return np.ascontiguousarray(parts, dtype=np.float64).view(np.complex128)
 
-        return replace(self, columns=self.columns // 2, is_complex=True, read=read, labels=())
+        return replace(
+            self,
+            columns=self.columns // 2,
+            is_complex=True,
+            read=read,
+            labels=(),
+            units=self.units[::2],
+        )
 
 
 def truncated(name: str, evidence: str, whole_rows: int = 0) -> InputError:
@@ -89,6 +111,8 @@ def side_by_side(parts: Sequence[Matrix], name: str) -> Matrix:
         ],
         rated[0].sample_rate if rated else None,
         oriented=True,
+        units=tuple(unit for part in parts for unit in part.units or [""] * part.columns),
+        breaks={row: cause for part in parts for row, cause in part.breaks.items()},
     )
 
 

@@ -1,22 +1,25 @@
 """NPY and NPZ files. Pickled objects are never loaded."""
 
 import zipfile
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 from numpy.lib import format as npy
 
+from rotarray.errors import InputError
 from rotarray.recordings.binary import Bytes, binary_matrix
 from rotarray.recordings.matrix import Matrix, matrix_shape
-from rotarray.recordings.variables import chosen_variable
+from rotarray.recordings.options import ReadOptions
+from rotarray.recordings.variables import Variable, chosen_variable
 
 
 def open_npy(path: Path) -> Matrix:
     return _matrix(str(path), Bytes.of_file(path))
 
 
-def open_npz(path: Path, variable: str | None) -> Matrix:
+def open_npz(path: Path, options: ReadOptions, channels: int | None) -> Matrix:
     with zipfile.ZipFile(path) as archive:
         shapes = {}
         for member in archive.namelist():
@@ -30,7 +33,10 @@ def open_npz(path: Path, variable: str | None) -> Matrix:
             with archive.open(f"{name}.npy") as stream:
                 return _matrix(f"{path} ({name})", Bytes.spool(stream))
 
-        return chosen_variable(path, shapes, load, variable)
+        if not any(member.endswith(".npy") for member in archive.namelist()):
+            raise InputError(f"{path} is a ZIP archive with no NumPy array in it. Unpack it first.")
+        variables = {name: Variable(shape, partial(load, name)) for name, shape in shapes.items()}
+        return chosen_variable(path, variables, options, channels)
 
 
 def _header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:

@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 from rotarray.errors import InputError
 from rotarray.recordings import layout
 from rotarray.recordings.formats import open_matrix
-from rotarray.recordings.matrix import Array, Matrix, in_memory, side_by_side, truncated
+from rotarray.recordings.matrix import Array, Matrix, in_memory, truncated
 from rotarray.recordings.options import ReadOptions
+from rotarray.recordings.several import as_one, check_order
 from rotarray.support.files import FileName
 from rotarray.support.finite import all_finite
 from rotarray.support.guard import guarded
@@ -23,7 +24,8 @@ _VALUES_PER_READ = 1 << 18
 class Recording:
     """Samples × channels, from `open_recording` or `as_recording`.
 
-    Attributes: `name`, `channels`, `samples`, `is_complex`, and `sample_rate` in Hz or None.
+    Attributes: `name`, `channels`, `samples`, `is_complex`, `sample_rate` in Hz or None, and
+    `labels`: the channels' names, or () if the file has none.
     """
 
     def __init__(self, matrix: Matrix, rows: range, is_complex: bool) -> None:
@@ -32,6 +34,7 @@ class Recording:
         self._dtype = np.complex128 if is_complex else np.float64
         self.name = matrix.name
         self.channels = matrix.columns
+        self.labels = matrix.labels
         self.samples = len(rows)
         self.is_complex = is_complex
         self.sample_rate = None if matrix.sample_rate is None else float(matrix.sample_rate)
@@ -110,14 +113,9 @@ def open_recording(
         return _arranged(parts[0], options, channels, is_complex)
 
     parts = [layout.as_channels(part, options, None, None) for part in parts]
-    whole = side_by_side(parts, f"{files[0]} … {files[-1]}")
-    shortest, longest = min(parts, key=lambda p: p.rows), max(parts, key=lambda p: p.rows)
+    check_order(files)
+    whole = as_one(parts, f"{files[0]} … {files[-1]}", options)
     rest = replace(options, columns=None, iq="none" if options.iq else None)
-    if shortest.rows < longest.rows and options.stop is None:
-        raise InputError(
-            f"{shortest.name} has {shortest.rows:,} samples but {longest.name} has "
-            f"{longest.rows:,}. Give --stop {shortest.rows} if they start together."
-        )
     return _arranged(whole, rest, channels, is_complex)
 
 
@@ -170,6 +168,8 @@ def _arranged(
     matrix: Matrix, options: ReadOptions, channels: int | None, is_complex: bool | None
 ) -> Recording:
     matrix = layout.as_channels(matrix, options, channels, is_complex)
+    if options.scale is not None:
+        matrix = matrix.scaled(options.factor())
     return Recording(
         matrix, layout.time_range(matrix, options), bool(is_complex or matrix.is_complex)
     )

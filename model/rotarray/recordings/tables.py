@@ -2,6 +2,7 @@
 
 import cmath
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
@@ -11,33 +12,48 @@ import numpy as np
 
 from rotarray.errors import InputError
 from rotarray.recordings.binary import Bytes, binary_matrix
-from rotarray.recordings.dialects import Dialect, find_dialect, numbered_lines
+from rotarray.recordings.dialects import Dialect, Lines, find_dialect, numbered_lines, warn_if_cut
 from rotarray.recordings.headers import COMMENT, DATE_OR_CLOCK, Header, find_header, is_word
 from rotarray.recordings.layout import warn
 from rotarray.recordings.matrix import Matrix
 from rotarray.recordings.options import ReadOptions
+from rotarray.recordings.settings import find_settings, setting_columns
 from rotarray.recordings.time_columns import without_time
 
 _SAMPLE_LINES = 400
+_SETTING_LINES = 30
 _SAMPLE_CHARACTERS = 1 << 16
 _VALUES_PER_WRITE = 1 << 16
 _FAULTS_KEPT = 1000
 
 
-def open_table(path: Path, options: ReadOptions, channels: int | None) -> Matrix:
-    head = list(islice(numbered_lines(path, options), _SAMPLE_LINES))
-    if not head:
-        raise InputError(f"{path} is empty: it holds no samples. Give another recording.")
-    dialect = find_dialect(path, _telling_lines(path, options), options, channels)
-    while len(head) > 4 and sum(len(line) for _, line in head) > 16 * _SAMPLE_CHARACTERS:
-        del head[len(head) // 2 :]
+def open_table(path: Path, head: Lines, options: ReadOptions, channels: int | None) -> Matrix:
+    plain = find_dialect(path, _telling_lines(path, options), options, channels)
+    beside = setting_columns([plain.cells(line) for _, line in head[:8]])
+    dialect = replace(plain, hidden=frozenset(beside))
     header = find_header(path, head, dialect)
+    above = [line for number, line in head if number < header.first_line]
+    described = [line for _, line in head[:_SETTING_LINES]] if beside else above
+    settings = find_settings([plain.cells(line) for line in described], plain)
     matrix = _Table(path, options, dialect, header).parse()
+    if beside and not header.labels:
+        times = {column + 1 for column in beside}
+        labels = ("time" if k in times else f"column {k + 1}" for k in range(header.width))
+        matrix = replace(matrix, labels=tuple(labels))
+    if settings.length and matrix.rows < settings.length - 1:
+        warn(f"{path} states {settings.length:,} samples but has {matrix.rows:,}. It may be cut.")
+    is_instrument = settings.sample_rate or (any(header.units) and matrix.rows > 3)
+    is_suspect = any(header.units) or (above and matrix.rows == 1)
+    warn_if_cut(path, options, always=bool(is_instrument), convincing=0 if is_suspect else 8)
     if not options.columns:
         for column, cell in enumerate(header.example):
             if column not in header.numeric and cell.strip() and not DATE_OR_CLOCK.search(cell):
                 warn(f"column {column + 1} of {path} holds text such as {cell!r} and is left out.")
-    return without_time(matrix, header.numeric, options, channels)
+    matrix = replace(matrix, sample_rate=settings.sample_rate)
+    matrix = without_time(matrix, header.numeric, options, channels)
+    if len(settings.units) == matrix.columns and not any(matrix.units):
+        return replace(matrix, units=settings.units)
+    return matrix
 
 
 def _telling_lines(path: Path, options: ReadOptions) -> list[str]:
@@ -71,7 +87,9 @@ class _Table:
                 spool, dtype = _widened(spool), values.dtype
             spool.stream.write(values.astype(dtype).tobytes())
         matrix = binary_matrix(str(self.path), spool, 0, (self.rows, self.header.width), dtype)
-        return replace(matrix, labels=self.header.labels, faults=self.faults)
+        return replace(
+            matrix, labels=self.header.labels, units=self.header.units, faults=self.faults
+        )
 
     def _values(self) -> Iterator[list[float] | list[complex]]:
         interruption: tuple[int, str] | None = None
@@ -106,6 +124,8 @@ class _Table:
         if self.dialect.decimal == "," and self.dialect.delimiter != ",":
             line = line.replace(",", ".")
         cells = line.split(None if self.dialect.delimiter == " " else self.dialect.delimiter)
+        if len(cells) > self.header.width and not "".join(cells[self.header.width :]).strip():
+            del cells[self.header.width :]
         if len(cells) != self.header.width:
             return None
         try:
@@ -137,6 +157,8 @@ class _Table:
                 values[column] = value
             elif len(self.faults) < _FAULTS_KEPT:
                 what = f"{cell[:40]!r}, not a finite number," if cell else "no value"
+                if re.fullmatch(r"(0x)?\d*[a-f][\da-f]+", cell, re.IGNORECASE):
+                    what += " (for hexadecimal, give --radix hex)"
                 self.faults.setdefault(self.rows, f"{what} in line {number}, column {column + 1}")
         return values
 
