@@ -3,6 +3,7 @@
 import json
 from typing import NamedTuple
 
+from rotarray.recordings.bench_vectors import vector_header
 from rotarray_codegen.templates import render
 from rotarray_hdl.integration.golden import fewest_inputs, golden_run, inputs_within
 from rotarray_hdl.side import VerilogSide
@@ -77,10 +78,7 @@ def _header(side: VerilogSide) -> str:
     samples, wire = side.block.input, side.source
     words = sum(lane.port == f"{wire.prefix}_tdata" for lane in wire.lanes) * wire.beats
     parts, scale = samples.parts or 1, samples.unit * samples.format.lsb
-    return (
-        f"// rotarray vector: channels={words // parts} parts={parts} "
-        f"bits={samples.format.bits} scale={scale!r}\n"
-    )
+    return vector_header(words // parts, parts, samples.format.bits, scale) + "\n"
 
 
 def _memories(wire: Wire, beats: dict[str, list[int]]) -> list[_Memory]:

@@ -20,6 +20,7 @@ _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semic
 _INVISIBLE = "\ufeff\u200b\x1a"
 _SPACED_IMAGINARY = re.compile(r"(?<=\d) +([-+]) +(?=[\d.,]+(?:[eE][-+]?\d+)?[ij]\b)")
 _LINES_COMPARED = 32
+_LAST_DIGITS = re.compile(r"(\.?\w*(?:(?<=[eE])[-+]\d+)?)\W*$")
 _CONTROL = re.compile("[\0-\x08\x0e-\x19\x1c-\x1f]")
 
 
@@ -106,8 +107,8 @@ def warn_if_cut(path: Path, options: ReadOptions, *, always: bool, convincing: i
     with path.open(encoding=encoding, errors="replace") as text:
         lines = deque(text, maxlen=_LINES_COMPARED)
     numeric = [line for line in [*lines][:-1] if re.search(r"\d", line)]
-    ends = [re.search(r"(\w*(?:[-+]\d+)?)\W*$", line[-80:]) for line in (*numeric, lines[-1])]
-    *others, last = [len(end[1]) for end in ends if end]
+    ends = [_LAST_DIGITS.search(line[-80:]) for line in (*numeric, lines[-1])]
+    *others, last = [("." in end[1], len(end[1])) for end in ends if end]
     if always:
         is_short = len(others) < 2 or last < max(others)
     else:
