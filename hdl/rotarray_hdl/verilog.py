@@ -5,6 +5,8 @@ from enum import Enum
 
 from rotarray_hdl.constants import Constant
 
+_NAMES_A_LINE = 4
+
 
 def bits_for(values: int) -> int:
     """Bits that tell `values` things apart; 0 for one."""
@@ -86,7 +88,11 @@ class Record:
         by_width: dict[int, list[str]] = {}
         for name, bits in self.fields.items():
             by_width.setdefault(bits, []).append(pattern.format(name))
-        lines = (f"{kind} {span(bits)}{', '.join(names)};" for bits, names in by_width.items())
+        lines = (
+            f"{kind} {span(bits)}{', '.join(names[first : first + _NAMES_A_LINE])};"
+            for bits, names in by_width.items()
+            for first in range(0, len(names), _NAMES_A_LINE)
+        )
         return "\n    ".join(lines)
 
     def field(self, word: str, name: str) -> str:

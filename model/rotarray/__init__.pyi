@@ -16,6 +16,8 @@ from .linalg.estimators import largest_singular as largest_singular
 from .linalg.estimators import smallest_singular as smallest_singular
 from .linalg.hurv import HURVTracker as HURVTracker
 from .linalg.hurv import hurv as hurv
+from .linalg.jacobi import SVDTracker as SVDTracker
+from .linalg.jacobi import jacobi_svd as jacobi_svd
 from .linalg.pairs import GSVDResult as GSVDResult
 from .linalg.pairs import ULLVResult as ULLVResult
 from .linalg.pairs import gsvd as gsvd
@@ -25,6 +27,7 @@ from .linalg.results import ULVResult as ULVResult
 from .linalg.results import URVResult as URVResult
 from .linalg.rrqr import RRQRResult as RRQRResult
 from .linalg.rrqr import rrqr as rrqr
+from .linalg.source_count import count_sources as count_sources
 from .linalg.surv import SURVTracker as SURVTracker
 from .linalg.surv import surv as surv
 from .linalg.toeplitz import ToeplitzRDR as ToeplitzRDR

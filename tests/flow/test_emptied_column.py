@@ -27,7 +27,7 @@ def damaged_model(design):
     )
     state = machine.matrices[:, 0, ..., 0]
     state[:, BASIS] = np.diag([1, 0, 1]) << model.plan.basis.fraction
-    state[:, FACTOR] = np.eye(3) * model._stored_threshold * (design.algorithm == "surv")
+    state[:, FACTOR] = np.eye(3) * model.plan.threshold_code() * (design.algorithm == "surv")
     return model
 
 

@@ -58,6 +58,11 @@ def run(engine, windows):
     "changes",
     [
         {"channels": 3},
+        {"algorithm": "svd", "complex": False, "loading": 2.0**-12},
+        pytest.param(
+            COLOUR | {"algorithm": "svd", "bands": 2, "hdl.cells": 1, "fixed.word_bits": 32},
+            marks=pytest.mark.slow,
+        ),
         pytest.param(COLOUR | {"bands": 2, "hdl.cells": 2}, marks=pytest.mark.slow),
         pytest.param(
             COLOUR | {"noise.whiten": True, "complex": False, "fixed.word_bits": 10},

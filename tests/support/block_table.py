@@ -3,7 +3,7 @@
 from rotarray.blocks.table import block_for
 from support.denoiser_cases import COLOURED, make_denoiser
 from support.toeplitz_designs import toeplitz_design
-from support.tracker_designs import make_design
+from support.tracker_designs import make_design, make_svd
 
 TINY = {"channels": 2, "complex": False, "window.length": 2}
 TINY |= {"fixed.word_bits": 12, "fixed.input_bits": 8}
@@ -21,6 +21,7 @@ DESIGNS = {
     "tracker": lambda: make_design(**TINY | BRIEF, output="residual", bands=2),
     "dc": lambda: make_design(**TINY | BRIEF | {"input.remove_dc": True, "complex": True}),
     "hopping": lambda: make_design(**TINY | {"window.kind": "hopping", "window.hop": 1}, bands=2),
+    "svd": lambda: make_svd(**TINY | {"channels": 3, "window.length": 4}, passes=1),
     "toeplitz": lambda: toeplitz_design(3, cells=2, word_bits=14),
     "denoiser": lambda: make_denoiser(taps=2, **COLOURED),
     "directions": lambda: make_design(

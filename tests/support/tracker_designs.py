@@ -28,6 +28,14 @@ def make_design(**dotted_changes):
     return Design.from_dict(BASE).changed(dotted_changes)
 
 
+def make_svd(**dotted_changes):
+    """An SVD with an exponential window, which counts its sources unless given a threshold."""
+    counting = {} if "threshold" in dotted_changes else {"threshold": None, "sources": "auto"}
+    return make_design(
+        **{"algorithm": "svd", "window.kind": "exponential"} | counting | dotted_changes
+    )
+
+
 def hard_stimulus(design, snapshots=400, seed=0):
     """Silence, corners, the most negative code, a few codes, and dead or duplicated channels."""
     return corner_cases(design, snapshots, seed)

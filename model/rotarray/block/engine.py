@@ -51,6 +51,9 @@ class Engine(Closable):
             for field in stream.fields:
                 words = items[field.name][is_kept] if stream.on_request else items[field.name]
                 arrays[field.name] = field.values(words, is_fixed_point=is_fixed_point)
+                if field.series:
+                    arrays[field.series] = arrays[field.name]
+                    arrays[field.name] = arrays[field.series][at - stream.count(taken)]
             if stream.on_request:
                 arrays["at"] = at
         if "overflow" in arrays:

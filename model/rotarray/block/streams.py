@@ -33,6 +33,8 @@ class Field:
     """The type in which a count or a flag is published. It is an integer in every engine."""
     missing: int | None = None
     """A code that stands for no value, and reads as NaN."""
+    series: str | None = None
+    """If set, a result is published under this name, and under its own with the saved states."""
 
     @classmethod
     def flag(cls, name: str, shape: tuple[int, ...] = ()) -> "Field":

@@ -26,6 +26,7 @@ _SUBSPACE = _Kind("rotarray.design:load_design", "rotarray.blocks.subspace:subsp
 KINDS = {
     "surv": _SUBSPACE,
     "ulv": _SUBSPACE,
+    "svd": _SUBSPACE,
     "toeplitz": _Kind(
         "rotarray.blocks.toeplitz.design:load_toeplitz_design",
         "rotarray.blocks.toeplitz.block:ToeplitzBlock",

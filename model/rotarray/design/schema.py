@@ -13,6 +13,7 @@ from rotarray.design.identifiers import check_identifier
 from rotarray.design.input import Input
 from rotarray.design.messages import explain
 from rotarray.design.sensor_array import SensorArray
+from rotarray.design.svd_keys import check_sources, check_svd_keys
 from rotarray.design.table import Table as Table
 from rotarray.errors import InputError
 
@@ -122,15 +123,20 @@ class DesignFile(Table):
 class Design(DesignFile):
     """A tracker's design file. Make one with `load_design` or `Design.from_dict`."""
 
-    algorithm: Literal["surv", "ulv"]
+    algorithm: Literal["surv", "ulv", "svd"]
     channels: Annotated[int, Field(ge=2, le=MAX_CHANNELS)]
     complex: bool = False
-    threshold: Level
+    threshold: Level = 0.0
+    """0 when `sources` stands in its place."""
+    sources: Literal["auto"] | int | None = None
+    false_alarm: Annotated[float | None, Field(ge=1e-9, le=0.1)] = None
     full_scale: Level = 1.0
     bands: Annotated[int, Field(ge=1, le=MAX_BANDS)] = 1
     output: Literal["rank", "projection", "residual"] = "rank"
     refinements: Annotated[int | None, Field(ge=1, le=8)] = None
     input: Input = Input()
+    sweeps: Annotated[int | None, Field(ge=1, le=16)] = None
+    passes: Annotated[int | None, Field(ge=1, le=64)] = None
     window: Window
     fixed: Fixed = Fixed()
     noise: Noise | None = None
@@ -140,10 +146,20 @@ class Design(DesignFile):
     hdl: Hdl = Hdl()
     firmware: Firmware = Firmware()
 
+    def to_dict(self) -> dict[str, Any]:
+        keys = super().to_dict()
+        return keys if self.threshold else {key: keys[key] for key in keys if key != "threshold"}
+
+    @field_validator("sources", mode="before")
+    @staticmethod
+    def _check_sources(value: object) -> object:
+        return check_sources(value)
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         self.input.check(self.name, self.fixed.input_bits)
         check_hopping_keys(self)
+        check_svd_keys(self)
         is_sliding = self.window.kind == "sliding"
         if self.algorithm == "ulv" and is_sliding:
             raise InputError(
@@ -187,5 +203,7 @@ class Design(DesignFile):
                 "noise.factor is singular: some direction has no noise. "
                 "Add a little white noise to the covariance before factoring it."
             )
-        if self.algorithm == "ulv" and noise.whiten is False:
-            raise InputError('algorithm = "ulv" can only whiten. Remove noise.whiten = false.')
+        if self.algorithm != "surv" and noise.whiten is False:
+            raise InputError(
+                f'algorithm = "{self.algorithm}" can only whiten. Remove noise.whiten = false.'
+            )

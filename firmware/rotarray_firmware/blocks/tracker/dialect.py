@@ -138,7 +138,7 @@ class Dialect:
     def thresholds(self) -> Thresholds:
         plan = self.plan
         if self.is_float:
-            default = plan.design.threshold * self.threshold_scale
+            default = plan.design.threshold * self.threshold_scale or 1.0
             return Thresholds(1 / self.float_huge, default, self.float_huge)
         return Thresholds(1, plan.threshold_code(), plan.max_threshold_code)
 
@@ -163,6 +163,8 @@ class Dialect:
         if plan.period:
             counters.append(Counter("phase", "snapshots since the last refresh", "PERIOD"))
             counters.append(Counter("active", "which of the states"))
+        if plan.design.sources == "auto":
+            counters.append(Counter("crowded", "whether the sources may fill every channel"))
         if plan.injections:
             counters.append(Counter("noise_column", "the next direction to restore", "CHANNELS"))
         return counters

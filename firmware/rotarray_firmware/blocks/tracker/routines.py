@@ -24,6 +24,7 @@ _CONDITIONS = {
     Condition.REFRESH_STARTS: "work->tracker->phase == PERIOD - {window}",
     Condition.REFRESHING: "work->tracker->phase + {window} >= PERIOD",
     Condition.REFRESH_ENDS: "work->tracker->phase == PERIOD - 1",
+    Condition.LAST_COLUMN: "work->tracker->seen == LAST",
 }
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from rotarray_hdl.beats import lane_bits
 from rotarray_hdl.blocks.tracker.cell import SCALES, opcode_sets
 from rotarray_hdl.blocks.tracker.layout import Layout
+from rotarray_hdl.blocks.tracker.ports import output_streams
 from rotarray_hdl.blocks.tracker.tables import table_entries
 from rotarray_hdl.constants import Constant, render_module
 from rotarray_hdl.units.constants import format_constants, rounding
@@ -64,6 +65,7 @@ def _lanes(layout: Layout) -> dict[str, Constant]:
         "BAND_BITS": Constant(max(1, layout.band_bits)),
         "OPERATION_BITS": Constant(layout.operation.bits),
         "ISSUED_BITS": Constant(layout.operation.without("bypass").bits),
+        "ORDER_BITS": Constant(layout.order_bits, "an SVD's columns, from the weakest up"),
         "PIVOTS_BITS": Constant(layout.pivots.bits),
         "NUMBER_BITS": Constant(layout.number_bits, "PARTS words"),
         "LANE_BITS": Constant(layout.lane_bits, "the word that travels with an operation"),
@@ -131,7 +133,9 @@ def _outputs(layout: Layout) -> dict[str, Constant]:
     return {
         "FACTOR_STRIDE": Constant(lane_bits(plan.factor.bits), "a factor word's room in a beat"),
         "BASIS_STRIDE": Constant(lane_bits(plan.basis.bits), "a basis word's room in a beat"),
+        "RESULT_BITS": Constant(output_streams(plan)["m_axis"]["tdata"]),
         "RESULT_DEPTH": Constant(layout.outlet_depth(1)),
         "OUTPUT_DEPTH": Constant(layout.outlet_depth(plan.channels)),
+        "LAST_ENTRY": Constant(plan.channels**2 - 1, "of a state", 2 * layout.index_bits),
         "STATE_DEPTH": Constant(layout.outlet_depth(plan.channels**2, 2)),
     }

@@ -14,6 +14,14 @@ from rotarray_hdl.verilog import Codes, Record, bits_for
 _BOOKING_LAG = 3
 """Slots that may pass before an outlet's count shows a booking."""
 
+_FLAGS = (
+    Condition.WINDOW_FULL,
+    Condition.REFRESH_STARTS,
+    Condition.REFRESHING,
+    Condition.REFRESH_ENDS,
+)
+"""The conditions that a band's context keeps a bit for."""
+
 
 class Layout:
     def __init__(self, plan: Plan) -> None:
@@ -40,6 +48,8 @@ class Layout:
         self.index_bits = max(2, bits_for(plan.channels))
         self.count_bits = self.index_bits + 1
         """For a rank, which reaches the channel count, and for a difference of two indices."""
+        self.order_bits = plan.channels * self.count_bits
+        """For an SVD's columns, listed from the weakest up."""
         self.band_bits = bits_for(plan.design.bands)
         self.place_bits = bits_for(self.pipeline.fold)
         self.has_spare = Step.SWITCH in plan.schedule.steps
@@ -94,13 +104,15 @@ class Layout:
         """All that the sequencer remembers of a band."""
         plan, steps, conditions = self.plan, self.plan.schedule.steps, self.plan.schedule.conditions
         longest_gap = max(max(*gaps.within, gaps.leaving) for gaps in self.gaps.values())
-        flags = set(Condition) - {Condition.HAS_SIGNAL, Condition.HAS_NOISE, Condition.WEAK}
+        most_passes = max(stage.passes for stage in self.stages.values())
         return Record(
             {
                 "stage": bits_for(len(self.stages)),
                 "phase": bits_for(self.longest_body),
                 "idle": max(1, bits_for(longest_gap)),
-                **dict.fromkeys(("count", "pass", "rank"), self.count_bits),
+                "count": self.count_bits,
+                "pass": max(self.count_bits, bits_for(most_passes)),
+                "rank": self.count_bits,
                 "column": self.count_bits * plan.is_restarted,
                 "spare_rank": self.count_bits * self.has_spare,
                 "active": self.has_spare,
@@ -108,7 +120,7 @@ class Layout:
                 "threshold": plan.factor.bits,
                 "wants_state": 1,
                 "age": max(1, bits_for(self.ages)) * plan.is_sliding,
-                **{flag.name.lower(): flag in conditions for flag in sorted(flags)},
+                **{flag.name.lower(): flag in conditions for flag in _FLAGS},
                 "dither": 32 * (Step.FORGET in steps),
                 "pair_i": self.count_bits * (Step.ORTHOGONALISE in steps),
                 "pair_j": self.count_bits * (Step.ORTHOGONALISE in steps),

@@ -1,79 +1,116 @@
 """The stages as the expressions of the sequencer's program table."""
 
-from collections.abc import Iterable
-from typing import NamedTuple
-
-from rotarray.blocks.tracker.schedule import Condition, Index
+from rotarray.blocks.tracker.schedule import Condition
 from rotarray_hdl.blocks.tracker.layout import Layout
-from rotarray_hdl.blocks.tracker.operations import Operation
+from rotarray_hdl.blocks.tracker.operations import Operation, Pivots
 from rotarray_hdl.blocks.tracker.stages import Stage, Test
-from rotarray_hdl.verilog import sized
+from rotarray_hdl.blocks.tracker.steps import Effect
+from rotarray_hdl.blocks.tracker.waits import passes_of
+from rotarray_hdl.constants import Constant
+from rotarray_hdl.verilog import bits_for, sized
+
+Rows = dict[str, list[str]]
+"""The statements of each item of a `case`."""
+
+_RANKS = ("rank", "spare_rank")
+_RANK_EFFECTS = {
+    Effect.RAISE_RANK: "{rank} + ONE",
+    Effect.LOWER_RANK: "{rank} - ONE",
+    Effect.CLEAR_RANK: "ZERO",
+    Effect.COUNT_RANK: "sources",
+}
+_OTHER_EFFECTS = {
+    Effect.SWITCH: ["active_next = !active;", "rank_next = spare_rank;"],
+    Effect.NEXT_NOISE_COLUMN: [
+        "noise_column_next = noise_column == LAST ? ZERO : noise_column + ONE;"
+    ],
+    Effect.NEXT_PAIR: [
+        "if (pair_j == LAST) pair_i_next = pair_i == LAST ? ZERO : pair_i + ONE;",
+        "pair_j_next = pair_j == LAST ? pair_i_next : pair_j + ONE;",
+    ],
+    Effect.STATE_SENT: ["wants_state_next = 1'b0;"],
+}
 
 
-class StageRow(NamedTuple):
-    name: str
-    settings: list[str]
-    """The program's outputs that differ from their defaults."""
+def labels(layout: Layout) -> dict[str, Constant]:
+    """The numbers of the stages and of their bodies."""
+    bodies = dict.fromkeys(f"BODY_{stage.loop.body.name}" for stage in layout.stages.values())
+    stage_bits, body_bits = layout.context.fields["stage"], bits_for(len(bodies))
+    return {
+        "BODY_BITS": Constant(body_bits),
+        **{name: Constant(number, bits=stage_bits) for number, name in enumerate(layout.stages)},
+        **{name: Constant(number, bits=body_bits) for number, name in enumerate(bodies)},
+    }
 
 
-class BodyRow(NamedTuple):
-    name: str
-    phases: list[list[str]]
+def stage_rows(layout: Layout) -> Rows:
+    """For each stage, the program's outputs that differ from their defaults."""
+    return {name: _stage_settings(name, stage, layout) for name, stage in layout.stages.items()}
 
 
-def stage_rows(layout: Layout) -> list[StageRow]:
-    return [
-        StageRow(name, _stage_settings(name, stage, layout))
-        for name, stage in layout.stages.items()
-    ]
-
-
-def body_rows(layout: Layout) -> list[BodyRow]:
+def body_rows(layout: Layout) -> Rows:
+    """The same for each phase of each body."""
     rows = {}
     for name, stage in layout.stages.items():
         body, gaps = stage.loop.body, layout.gaps[name].within
-        phases = [
-            _operation_settings(operation, gap, place < len(gaps) - 1, layout)
-            for place, (operation, gap) in enumerate(zip(body.operations, gaps, strict=True))
+        for phase, (operation, gap) in enumerate(zip(body.operations, gaps, strict=True)):
+            label = f"{{BODY_{body.name}, {sized(phase, layout.context.fields['phase'])}}}"
+            rows[label] = _operation_settings(operation, gap, phase < len(gaps) - 1, layout)
+    return rows
+
+
+def effect_rows(layout: Layout) -> Rows:
+    """What each effect does to a band's context."""
+    rows = dict(_OTHER_EFFECTS)
+    for effect, value in _RANK_EFFECTS.items():
+        active, spare = (f"{rank}_next = {value.format(rank=rank)};" for rank in _RANKS)
+        rows[effect] = (
+            [f"if (on_spare) {spare}", f"else {active}"] if layout.has_spare else [active]
+        )
+    if layout.plan.is_restarted:
+        rows[Effect.FINISH] = ["column_next = column == LAST ? ZERO : column + ONE;"]
+    elif layout.plan.is_sliding:
+        rows[Effect.FINISH] = [
+            "age_next = age == LAST_AGE ? FIRST_AGE : age + 1'b1;",
+            "if (age == FILLING_AGE) window_full_next = 1'b1;",
         ]
-        rows[body.name] = BodyRow(f"BODY_{body.name}", phases)
-    return list(rows.values())
-
-
-def numbered(rows: Iterable[StageRow | BodyRow]) -> list[str]:
-    return [f"{row.name} = {number}" for number, row in enumerate(rows)]
+    used = [effect for effect in Effect if effect in rows and effect.name in layout.effects]
+    return {layout.effects.name(effect): rows[effect] for effect in used}
 
 
 def _stage_settings(name: str, stage: Stage, layout: Layout) -> list[str]:
-    loop, rank = stage.loop, "spare_rank" if stage.on_spare else "rank"
+    loop, rank = stage.loop, _RANKS[stage.on_spare]
     channels, bits = layout.plan.channels, layout.count_bits
     start, stop = loop.span
     first = stop - 1 if loop.descends else start
-    length = Index(
-        per_rank=stop.per_rank - start.per_rank,
-        per_column=stop.per_column - start.per_column,
-        offset=stop.value(channels, 0) - start.value(channels, 0),
-    )
-    terms = {rank: first.per_rank, "column": first.per_column, "count": -1 if loop.descends else 1}
+    advance = "count" if loop.stride == 1 else "(count << 1)"
+    terms = {rank: first.per_rank, "column": first.per_column, advance: -1 if loop.descends else 1}
     k, after_k = (_sum(first.value(channels, 0) + step, terms, bits) for step in (0, 1))
     reads_after_k = any(operation.index == "after_k" for operation in loop.body.operations)
-    varying = {rank: -length.per_rank, "column": -length.per_column}
+    # The loop has `passes` less the sum of `shortening`.
+    shortening = {
+        rank: start.per_rank - stop.per_rank,
+        "column": start.per_column - stop.per_column,
+    }
+    passes = stop.value(channels, 0) - start.value(channels, 0)
+    if loop.stride > 1:
+        passes = passes_of(stage, channels, 0)
     settings = {
         "body": f"BODY_{loop.body.name}",
-        "guard": _guard(stage, rank, bits),
-        "k": k * (k != "count"),
-        "after_k": after_k * (k != "count" and reads_after_k),
-        "is_last": _equals({"count": 1, **varying}, length.offset - 1, bits),
-        "is_empty": _is_empty(varying, length.offset, channels, bits),
-        "on_spare": "1'b1" * stage.on_spare,
-        "sends": "1'b1" * stage.sends,
-        "counts_passes": "1'b1" * bool(stage.passes),
-        "effect": layout.effects.name(loop.effect) * (loop.effect.name != "NONE"),
+        "guard": _guard(stage, rank, layout),
+        "k": k if k != "count" else "",
+        "after_k": after_k if k != "count" and reads_after_k else "",
+        "is_last": _is_last({"count": 1, **shortening}, passes - 1, bits),
+        "is_empty": _is_empty(shortening, passes, channels, bits),
+        "on_spare": _flag(stage.on_spare),
+        "sends": _flag(stage.sends),
+        "counts_passes": _flag(stage.passes > 0),
+        "effect": "" if loop.effect is Effect.NONE else layout.effects.name(loop.effect),
         "leaving": _idle(layout.gaps[name].leaving, layout),
         "next": stage.next,
         "otherwise": stage.otherwise,
     }
-    return [f"{output} = {value}" for output, value in settings.items() if value]
+    return _statements(settings)
 
 
 def _operation_settings(
@@ -81,37 +118,47 @@ def _operation_settings(
 ) -> list[str]:
     settings = {
         "opcode": layout.opcodes.name(operation.opcode),
-        "pivots": layout.pivots.name(operation.pivots) * (operation.pivots.name != "NONE"),
+        "pivots": "" if operation.pivots is Pivots.NONE else layout.pivots.name(operation.pivots),
         "index": operation.index,
         "row": operation.row,
         "word": operation.word,
-        "swaps": "1'b1" * operation.swaps,
+        "swaps": _flag(operation.swaps),
         "pause": _idle(gap, layout),
-        "continues": "1'b1" * continues,
+        "continues": _flag(continues),
     }
-    return [f"{output} = {value}" for output, value in settings.items() if value]
+    return _statements(settings)
+
+
+def _statements(settings: dict[str, str]) -> list[str]:
+    return [f"{output} = {value};" for output, value in settings.items() if value]
+
+
+def _flag(is_set: bool) -> str:
+    return "1'b1" if is_set else ""
 
 
 def _idle(gap: int, layout: Layout) -> str:
-    return sized(gap - 1, layout.context.fields["idle"]) * (gap > 1)
+    return sized(gap - 1, layout.context.fields["idle"]) if gap > 1 else ""
 
 
-def _guard(stage: Stage, rank: str, bits: int) -> str:
+def _guard(stage: Stage, rank: str, layout: Layout) -> str:
     match stage.guard:
         case None:
             return ""
         case Condition.HAS_SIGNAL:
-            return f"{rank} != {sized(0, bits)}"
+            return f"{rank} != ZERO"
         case Condition.HAS_NOISE:
             return f"{rank} <= LAST"
         case Condition.WEAK:
             return "is_weak"
+        case Condition.LAST_COLUMN:
+            return "column == LAST"
+        case Test.FIRST_COLUMN:
+            return "column == ZERO"
         case Test.LAST_PASS:
-            return f"pass == {sized(stage.passes - 1, bits)}"
+            return f"pass == {sized(stage.passes - 1, layout.context.fields['pass'])}"
         case Test.NO_STATE_WANTED:
             return "!wants_state"
-        case Test.FIRST_COLUMN:
-            return f"column == {sized(0, bits)}"
         case flag:
             return flag.name.lower()
 
@@ -131,7 +178,7 @@ def _sum(constant: int, terms: dict[str, int], bits: int) -> str:
     return text.removeprefix(" + ") or sized(0, bits)
 
 
-def _equals(terms: dict[str, int], constant: int, bits: int) -> str:
+def _is_last(terms: dict[str, int], constant: int, bits: int) -> str:
     """The test for a loop's last pass. The default is a single pass."""
     is_single = constant == 0 and sum(map(abs, terms.values())) == 1
     return "" if is_single else _equation(terms, constant, bits)

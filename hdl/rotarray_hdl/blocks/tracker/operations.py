@@ -35,6 +35,7 @@ class Opcode(Enum):
     ABSORB = "turn a column of R against v; shift v"
     EXCHANGE = "swap a column of R with v"
     CANCEL = "v[0] <- the pivots' hyperbolic norm"
+    MEASURE = "the pivots' hyperbolic norm is a singular value"
     FORGET = "scale a column of R by beta"
     IDENTITY = "a column of Q <- that of I"
     DIAGONAL = "a column of R <- a word on the diagonal, and 0 below"
@@ -54,7 +55,15 @@ class Pivots(Enum):
     ABSORB = "R[k, k] and v[0]"
     LIFT = "R[k + 1, k] and R[k, k]"
     CANCEL = "R[k, k] and v[0], hyperbolic"
-    COMPARE = "R[k, k] and the threshold, hyperbolic"
+    COMPARE = "R[k, k] and the operation's word, hyperbolic"
+    BLOCK = "none yet: find those that swap the rows of the block at R[k, k]"
+    SORTING_BLOCK = "the same, to sort its rows"
+    JACOBI_ROWS = "those that were found for the block"
+    JACOBI_COLUMNS = "the block's larger row"
+
+
+HYPERBOLIC_PIVOTS = frozenset({Pivots.CANCEL, Pivots.COMPARE})
+JACOBI_BLOCKS = frozenset({Pivots.BLOCK, Pivots.SORTING_BLOCK})
 
 
 class Use(Flag):
@@ -73,9 +82,13 @@ class Use(Flag):
     SECOND_VECTOR_PIVOT = auto()
     FILL_PIVOT = auto()
     WEAK = auto()
+    ANGLE = auto()
+    SOURCES = auto()
 
 
 FACTOR_PIVOTS = Use.DIAGONAL_PIVOT | Use.LIFT_PIVOTS
+OF_ONE_BLOCK = FACTOR_PIVOTS | Use.FILL | Use.FILL_PIVOT | Use.ANGLE
+"""What a Jacobi step reads only within its own 2 × 2 block."""
 ALL_OF_FACTOR = Use.FACTOR | FACTOR_PIVOTS
 _ALL_OF_VECTOR = Use.VECTOR | Use.SHIFTED_VECTOR | Use.FIRST_VECTOR_PIVOT | Use.SECOND_VECTOR_PIVOT
 _DOT = (Use.BASIS | Use.SAMPLE | Use.SHIFTED_VECTOR, _ALL_OF_VECTOR)
@@ -102,6 +115,7 @@ _READS_AND_CHANGES = {
     Opcode.ABSORB: (Use.FACTOR | Use.VECTOR, ALL_OF_FACTOR | _ALL_OF_VECTOR),
     Opcode.EXCHANGE: (Use.FACTOR | Use.VECTOR, ALL_OF_FACTOR | _ALL_OF_VECTOR),
     Opcode.CANCEL: (Use.NOTHING, _ALL_OF_VECTOR),
+    Opcode.MEASURE: (Use.NOTHING, Use.SOURCES),
     Opcode.FORGET: (Use.FACTOR, ALL_OF_FACTOR),
     Opcode.IDENTITY: (Use.NOTHING, Use.BASIS),
     Opcode.DIAGONAL: (Use.NOTHING, ALL_OF_FACTOR),
@@ -118,6 +132,9 @@ _PIVOT_READS = {
     Pivots.LIFT: Use.LIFT_PIVOTS,
     Pivots.CANCEL: Use.DIAGONAL_PIVOT | Use.FIRST_VECTOR_PIVOT,
     Pivots.COMPARE: Use.DIAGONAL_PIVOT,
+    **dict.fromkeys(JACOBI_BLOCKS, FACTOR_PIVOTS),
+    Pivots.JACOBI_ROWS: Use.ANGLE,
+    Pivots.JACOBI_COLUMNS: FACTOR_PIVOTS | Use.FILL_PIVOT | Use.ANGLE,
 }
 
 
@@ -138,15 +155,20 @@ class Operation:
     """What its opcode could change, but not at this index."""
     outruns: bool = False
     """Whether it reads the pivots of the operation before it, sooner than that can change them."""
+    awaits: Use = Use.NOTHING
+    """What the sequencer itself reads as it issues the operation."""
 
     @property
     def reads(self) -> Use:
-        return self._uses[0] | _PIVOT_READS[Pivots.NONE if self.outruns else self.pivots]
+        pivots = _PIVOT_READS[Pivots.NONE if self.outruns else self.pivots]
+        return self._uses[0] | pivots | self.awaits
 
     @property
     def changes(self) -> Use:
-        is_hyperbolic = self.pivots in (Pivots.CANCEL, Pivots.COMPARE)
-        return self._uses[1] & ~self.spares | (Use.WEAK if is_hyperbolic else Use.NOTHING)
+        in_cells = self._uses[1] & ~self.spares
+        if self.pivots in HYPERBOLIC_PIVOTS:
+            return in_cells | Use.WEAK
+        return in_cells | Use.ANGLE if self.pivots in JACOBI_BLOCKS else in_cells
 
     @property
     def _uses(self) -> tuple[Use, Use]:

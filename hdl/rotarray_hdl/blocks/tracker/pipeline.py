@@ -43,7 +43,8 @@ class Pipeline:
     @property
     def forwards(self) -> bool:
         """Whether the head takes pivots straight from the cells' write ports, a clock sooner."""
-        return self.round == 1
+        # An SVD negates some pivots, which leaves no time for that.
+        return self.round == 1 and not self.plan.is_svd
 
     @property
     def cells_forward(self) -> bool:
@@ -59,6 +60,33 @@ class Pipeline:
     def cell_write(self) -> int:
         """From a cell's input to its write, a clock after its neighbour returns a rotated word."""
         return PIVOT_CLOCKS + self.latency.rotator + 1
+
+    @property
+    def norm(self) -> int:
+        """When the pivots' norm comes out."""
+        return PIVOT_CLOCKS + self.latency.maker
+
+    @property
+    def fill(self) -> int:
+        """When the first cell returns the entry that it has turned for the head."""
+        return self.entry + self.cell_write - 1
+
+    @property
+    def gram(self) -> int:
+        """From a Jacobi step's block to its Gram terms."""
+        return self.latency.multiplier + 7
+
+    @property
+    def value_clocks(self) -> int:
+        """What the automatic count spends on each singular value."""
+        return 2 * self.latency.multiplier + 5
+
+    @property
+    def counting(self) -> int:
+        """From the last singular value's norm until the count stands."""
+        if self.plan.design.sources != "auto":
+            return 2
+        return 3 + self.plan.channels * self.value_clocks
 
     @property
     def flight(self) -> int:
@@ -79,6 +107,8 @@ class Pipeline:
             Use.FIRST_VECTOR_PIVOT: pivot,
             Use.LIFT_PIVOTS: pivot + 1,
             Use.SECOND_VECTOR_PIVOT: pivot + 1,
-            Use.FILL_PIVOT: self.entry + self.cell_write - 1,
-            Use.WEAK: PIVOT_CLOCKS + self.latency.maker + 2,
+            Use.FILL_PIVOT: self.fill,
+            Use.WEAK: self.norm + 2,
+            Use.ANGLE: 1 + self.gram + self.latency.maker,
+            Use.SOURCES: self.norm + self.counting + 1,
         }

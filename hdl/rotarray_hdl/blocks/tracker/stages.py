@@ -6,7 +6,7 @@ from enum import Enum, auto
 
 from rotarray.blocks.tracker.plan import Plan
 from rotarray.blocks.tracker.program import DONE, State, flatten
-from rotarray.blocks.tracker.schedule import Condition
+from rotarray.blocks.tracker.schedule import Condition, Step
 from rotarray_hdl.blocks.tracker import steps
 from rotarray_hdl.blocks.tracker.steps import Effect, Loop
 
@@ -51,8 +51,11 @@ def stages_of(plan: Plan) -> Stages:
         FIRST: Stage("", Loop(steps.BEGIN, effect=Effect.TAKE), _label(program.start)),
         TAKE: Stage("", Loop(steps.IDLE, effect=Effect.TAKE), _label(program.snapshot)),
     }
+    sends = False
     for number, state in enumerate(program.states):
-        stages |= _lower(number, state, plan)
+        # The bands share one place for their singular values, so each keeps it until it has sent.
+        sends |= state.sweep is not None and state.sweep.step is Step.MEASURE
+        stages |= _lower(number, state, plan, sends=sends)
     stages = _merge_effects(stages) | _sending(plan)
     if plan.is_restarted:
         stages[RESUME] = Stage("", Loop(steps.IDLE), FIRST, Test.FIRST_COLUMN, TAKE)
@@ -63,11 +66,11 @@ def _label(number: int, part: int = 0) -> str:
     return EMIT if number == DONE else f"{number}.{part}"
 
 
-def _lower(number: int, state: State, plan: Plan) -> Stages:
+def _lower(number: int, state: State, plan: Plan, *, sends: bool) -> Stages:
     loops = steps.loops_of(state.sweep, plan) if state.sweep else [Loop(steps.IDLE)]
     labels = [_label(number, part) for part in range(len(loops))]
     stages = [
-        Stage(state.routine, loop, after, on_spare=state.on_spare)
+        Stage(state.routine, loop, after, on_spare=state.on_spare, sends=sends)
         for loop, after in zip(loops, [*labels[1:], _label(state.next)], strict=True)
     ]
     if guard := Test.LAST_PASS if state.passes else state.guard:

@@ -29,6 +29,7 @@ class Effect(Enum):
     RAISE_RANK = "one more signal column"
     LOWER_RANK = "one signal column fewer"
     CLEAR_RANK = "no signal columns"
+    COUNT_RANK = "as many signal columns as sources were counted"
     SWITCH = "the spare state becomes the active one"
     NEXT_NOISE_COLUMN = "the next direction in which to restore the threshold"
     NEXT_PAIR = "the next pair of columns to orthogonalise"
@@ -48,6 +49,8 @@ class Loop(NamedTuple):
     span: Span = ONCE
     effect: Effect = Effect.NONE
     descends: bool = False
+    stride: int = 1
+    """2 for a loop over disjoint pairs of rows or columns, whose passes share no entry."""
 
 
 def _swapped(opcode: Opcode, index: str = "", row: str = "", word: str = "") -> Operation:
@@ -62,16 +65,18 @@ IDLE = _body(Operation(Opcode.IDLE))
 BEGIN = _body(Operation(Opcode.BEGIN))
 EMIT = _body(Operation(Opcode.EMIT, row="rank"))
 SEND_OUTPUT = _body(Operation(Opcode.READ_SAMPLE, row="k"), name="SEND_OUTPUT")
-# The published matrices have their columns reversed, and the factor its rows too. Below the
-# diagonal `row` is negative, so no cell answers and the entry is 0.
+# The published matrices have the strongest column first, and the factor its rows in that order too.
+# Above R's diagonal `row` is negative, so no cell answers and the entry is 0.
 SEND_STATE = _body(
-    Operation(Opcode.READ_BASIS, index="LAST - pass", row="k"),
-    Operation(Opcode.READ_FACTOR, index="LAST - pass", row="pass - count"),
+    Operation(Opcode.READ_BASIS, index="sent_column", row="k"),
+    Operation(Opcode.READ_FACTOR, index="sent_column", row="sent_diagonal"),
     name="SEND_STATE",
 )
 
 _PROJECT = _body(Operation(Opcode.PROJECT, index="k"))
 _SHIFT = _body(Operation(Opcode.SHIFT))
+# The shifts bring the column's first entry to the head.
+_PROJECT_COLUMN = [Loop(_PROJECT, (TOP, END)), Loop(_SHIFT, (FIRST, TOP))]
 _RESTORE_TRIANGLE = Operation(Opcode.COLUMNS, Pivots.FILL, index="k")
 
 _BODIES = {
@@ -92,6 +97,14 @@ _BODIES = {
         Operation(Opcode.EXCHANGE, index="LAST", swaps=True, spares=Use.LIFT_PIVOTS),
     ),
     Step.COMPARE: (Operation(Opcode.IDLE, Pivots.COMPARE, index="LAST", word="threshold_word"),),
+    Step.JACOBI_ANGLE: (Operation(Opcode.IDLE, Pivots.BLOCK, index="k"),),
+    Step.JACOBI_SORTING_ANGLE: (Operation(Opcode.IDLE, Pivots.SORTING_BLOCK, index="k"),),
+    Step.JACOBI_ROWS: (
+        Operation(Opcode.ROWS, Pivots.JACOBI_ROWS, index="after_k"),
+        Operation(Opcode.BASIS, Pivots.JACOBI_ROWS, index="after_k"),
+    ),
+    Step.JACOBI_COLUMNS: (Operation(Opcode.COLUMNS, Pivots.JACOBI_COLUMNS, index="k"),),
+    Step.MEASURE: (Operation(Opcode.MEASURE, Pivots.COMPARE, index="k", word="LOADING"),),
 }
 _COUNTING = {
     Step.RAISE_RANK: Effect.RAISE_RANK,
@@ -116,8 +129,14 @@ def loops_of(sweep: Sweep, plan: Plan) -> list[Loop]:
             whiten = _body(Operation(Opcode.WHITEN, index="k"))
             return [Loop(whiten, ALL), Loop(_body(_swapped(Opcode.MOVE)))]
         case Step.PROJECT if plan.is_restarted:
-            # The shifts bring the column's first entry to the head.
-            return [Loop(_PROJECT, (TOP, END)), Loop(_SHIFT, (FIRST, TOP))]
+            return _PROJECT_COLUMN
+        case Step.PLACE:
+            # Q is still I, so projecting only moves the column to where it can be exchanged.
+            exchange = Body(Step.EXCHANGE.name, _BODIES[Step.EXCHANGE])
+            return [*_PROJECT_COLUMN, Loop(exchange, sweep.span or ONCE)]
+        case Step.COUNT:
+            count = _body(Operation(Opcode.IDLE, awaits=Use.SOURCES), name=step.name)
+            return [Loop(count, effect=Effect.COUNT_RANK)]
         case Step.PROJECT:
             return [Loop(_PROJECT, ALL)]
         case Step.FORGET:
@@ -128,10 +147,10 @@ def loops_of(sweep: Sweep, plan: Plan) -> list[Loop]:
         case Step.RESTART | Step.CLEAR:
             return [Loop(_restart(step, plan), ALL, Effect.CLEAR_RANK)]
         case Step.KEEP_SIGNAL | Step.REMOVE_SIGNAL:
-            return _split_signal(keep=step is Step.KEEP_SIGNAL)
+            return _split_signal(plan, keep=step is Step.KEEP_SIGNAL)
         case _ if step in _COUNTING:
             return [Loop(IDLE, effect=_COUNTING[step])]
-    return [Loop(Body(step.name, _BODIES[step]), sweep.span or ONCE)]
+    return [Loop(Body(step.name, _BODIES[step]), sweep.span or ONCE, stride=sweep.stride)]
 
 
 def _lift(plan: Plan) -> Body:
@@ -166,9 +185,12 @@ def _restart(step: Step, plan: Plan) -> Body:
     )
 
 
-def _split_signal(*, keep: bool) -> list[Loop]:
-    signal = (SPLIT, END)
-    weigh = [Loop(_PROJECT, signal), Loop(_SHIFT, (FIRST, SPLIT))]
+def _split_signal(plan: Plan, *, keep: bool) -> list[Loop]:
+    signal, column, project = (SPLIT, END), "k", _PROJECT
+    if plan.is_svd:
+        column = "ranked(order, k)"
+        project = _body(Operation(Opcode.PROJECT, index=column), name="PROJECT_RANKED")
+    weigh = [Loop(project, signal), Loop(_SHIFT, (FIRST, SPLIT))]
     erase = [Loop(_body(_swapped(Opcode.ERASE)))] * keep
-    scale = _swapped(Opcode.ADD if keep else Opcode.SUBTRACT, index="k")
+    scale = _swapped(Opcode.ADD if keep else Opcode.SUBTRACT, index=column)
     return [*weigh, *erase, Loop(_body(scale), signal)]

@@ -81,7 +81,8 @@ class _Paths:
 
     def column_costs(self, column: int, end: str) -> Costs:
         """The same for one column of a restarted array, whose rank is at most that number."""
-        costs = self.costs(frozenset(), end=end, column=column, start=TAKE if column else FIRST)
+        holding = {Condition.LAST_COLUMN} if column == self._channels - 1 else set()
+        costs = self.costs(holding, end=end, column=column, start=TAKE if column else FIRST)
         costs[column + 1 :] = -np.inf
         return costs
 
@@ -165,6 +166,8 @@ def _after(effect: Effect, costs: Costs) -> Costs:
             moved[:, :-1] = costs[:, 1:]
         case Effect.CLEAR_RANK:
             moved[:, 0] = costs.max(axis=1)
+        case Effect.COUNT_RANK:
+            moved[:] = costs.max(axis=1, keepdims=True)
         case _:
             return costs
     return moved

@@ -7,7 +7,7 @@ from itertools import product
 from typing import NamedTuple
 
 from rotarray.blocks.tracker.schedule import Condition
-from rotarray_hdl.blocks.tracker.operations import Use
+from rotarray_hdl.blocks.tracker.operations import OF_ONE_BLOCK, Use
 from rotarray_hdl.blocks.tracker.pipeline import Pipeline
 from rotarray_hdl.blocks.tracker.stages import Stage, Stages
 
@@ -27,15 +27,22 @@ class Gaps(NamedTuple):
 def gaps_of(stages: Stages, pipeline: Pipeline) -> dict[str, Gaps]:
     within = {name: _within(stage, pipeline) for name, stage in stages.items()}
     first_uses = _first_uses(stages, within, pipeline)
-    return {
-        name: Gaps(within[name], _leaving(stage, within[name], first_uses[stage.next], pipeline))
-        for name, stage in stages.items()
-    }
+    gaps = {}
+    for name, stage in stages.items():
+        uses = first_uses[stage.next]
+        if stage.loop.stride == stages[stage.next].loop.stride == 2:
+            uses = _uses_by_pair(name, stages, within, first_uses, pipeline)
+        gaps[name] = Gaps(within[name], _leaving(stage, within[name], uses, pipeline))
+    return gaps
 
 
 def passes_of(stage: Stage, channels: int, rank: int, column: int = 0) -> int:
+    return len(_indices(stage, channels, rank, column))
+
+
+def _indices(stage: Stage, channels: int, rank: int = 0, column: int = 0) -> range:
     start, stop = (end.value(channels, rank, column) for end in stage.loop.span)
-    return stop - start
+    return range(start, stop, stage.loop.stride)
 
 
 def _fewest_passes(stage: Stage, channels: int) -> int:
@@ -51,7 +58,7 @@ def _within(stage: Stage, pipeline: Pipeline) -> tuple[int, ...]:
     """Place a few passes as early as they can go, and take the longest gap after each operation."""
     body, clocks = stage.loop.body.operations, _slot_clocks(stage, pipeline)
     gaps = [1] * len(body)
-    placed = list(body) * 3
+    placed = list(body) * (3 if stage.loop.stride == 1 else 1)
     for later in range(1, len(placed)):
         for earlier in range(later):
             changes = placed[earlier].changes
@@ -86,6 +93,35 @@ def _first_uses(
             for use, time in found:
                 if time < uses[name].get(use, time + 1):
                     uses[name][use], improved = time, True
+    return uses
+
+
+def _uses_by_pair(
+    name: str,
+    stages: Stages,
+    within: dict[str, tuple[int, ...]],
+    first_uses: dict[str, dict[Use, int]],
+    pipeline: Pipeline,
+) -> dict[Use, int]:
+    """The next stage's first uses, as the end of this one sees them when both loop over pairs.
+
+    A pass needs the block of only those earlier passes whose pair overlaps its own. So the next
+    loop may begin while this one's last pairs are still in flight.
+    """
+    stage, after = stages[name], stages[stages[name].next]
+    channels, clocks = pipeline.plan.channels, _slot_clocks(after, pipeline)
+    earlier, later = _indices(stage, channels), _indices(after, channels)
+    slack = min(
+        to_go * sum(within[name]) + done * sum(within[stage.next])
+        for to_go, k in enumerate(reversed(earlier))
+        for done, other in enumerate(later)
+        if abs(k - other) <= 1
+    )
+    duration = Gaps(within[stage.next], 1).slots(len(later)) * clocks
+    uses = dict(first_uses[stage.next])
+    for use in uses.keys() & set(OF_ONE_BLOCK):
+        beyond = first_uses[after.next].get(use, slack * clocks) + duration
+        uses[use] = min(uses[use] + slack * clocks, beyond)
     return uses
 
 

@@ -23,6 +23,7 @@ from rotarray.design import Design
 
 SHIFTED = ("factor", "values")
 """The array's fields that come in each window's own units."""
+_SHIFT_OF_ARRAY = {"factor": "states_shift", "values": "states_shift", "spectra": "results_shift"}
 
 _SNAPSHOT_WEIGHT, _SOLVE_WEIGHT = 0.02, 5.0
 _WORKLOAD_RESULTS = 8
@@ -39,7 +40,6 @@ class HoppingBlock(Block):
 
     kind = "hopping"
     bounds_floats = True
-    widths = TrackerBlock.widths
     design: Design
     plan: HoppingPlan
 
@@ -49,6 +49,7 @@ class HoppingBlock(Block):
         self.has_halves = has_halves
         self.array = TrackerBlock(plan.array.design)
         self.children = (self.array,)
+        self.widths = self.array.widths
         self.description = _description(plan)
         self.input = Field("samples", plan.input, (plan.channels,), plan.parts, design.full_scale)
         self.outputs = tuple(map(self._once_a_hop, self.array.outputs))
@@ -118,11 +119,10 @@ class HoppingBlock(Block):
         return TrackerEngine(runner)
 
     def result(self, arrays: dict[str, Array]) -> Trace:
-        for stream in self.outputs:
-            if (shift := shift_of(stream)) and shift.name in arrays:
-                scale = np.ldexp(1.0, -arrays.pop(shift.name))
-                for name in {field.name for field in stream.fields}.intersection(SHIFTED):
-                    arrays[name] = np.einsum("r,r...->r...", scale, arrays[name])
+        shifts = {name: arrays.pop(name, None) for name in set(_SHIFT_OF_ARRAY.values())}
+        for name in arrays.keys() & _SHIFT_OF_ARRAY.keys():
+            if (shift := shifts[_SHIFT_OF_ARRAY[name]]) is not None:
+                arrays[name] = np.einsum("r,r...->r...", np.ldexp(1.0, -shift), arrays[name])
         return self.array.result(arrays)
 
 

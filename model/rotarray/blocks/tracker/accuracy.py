@@ -42,6 +42,8 @@ def _share_of_bound(plan: Plan, trial: Trial, run: Run) -> float:
             first, rows, trace = engine.snapshots, front(pushed), engine.push(pushed, segment.every)
             measured, allowed = witness.push(rows, trace)
             _require(measured, allowed, trace, f"{run.name}: the Gram matrix of basis and factor")
+            if trace.values is not None:
+                _require(*_value_errors(plan, float_type, trace), trace, f"{run.name}: values")
             if trace.output is not None:
                 errors = _output_errors(plan, float_type, rows[trace.at - first], trace, first)
                 _require(*errors, trace, f"{run.name}: output")
@@ -67,7 +69,7 @@ def float_states(plan: Plan, whole: Block, rows: NDArray[Any], every: int) -> li
     if seen is not unrounded:
         # A stage in front gives the two arithmetics slightly different windows.
         shift, size = (np.linalg.norm(x) / design.full_scale for x in (seen - unrounded, seen))
-        allowed += shift * (shift + 2 * size) / (design.threshold * plan.threshold_gain) ** 2
+        allowed += shift * (shift + 2 * size) / plan.gram_unit**2
     states = zip(floating.at.tolist(), floating.basis, floating.factor, allowed, strict=True)
     return [
         {
@@ -87,6 +89,21 @@ def _require(measured: NDArray[Any], allowed: NDArray[Any], trace: Trace, what: 
             f"{what} is off by {measured[index]:.3g} at snapshot {trace.at[index]}, "
             f"where rounding allows {allowed[index]:.3g}"
         )
+
+
+def _value_errors(
+    plan: Plan, float_type: type[np.floating[Any]] | None, trace: Trace
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    """At the saved states, the singular values against the factor's diagonal, sorted."""
+    assert trace.values is not None
+    sizes = np.abs(np.diagonal(trace.factor, axis1=1, axis2=2)) / plan.design.full_scale
+    sizes = np.minimum(sizes, plan.factor.limit if float_type is None else np.inf)
+    values = trace.values * plan.threshold_gain
+    measured = np.maximum(np.abs(values - sizes), np.abs(values - np.sort(sizes)[:, ::-1]))
+    relative, absolute = plan.coefficient.lsb, plan.factor.lsb
+    if float_type is not None:
+        relative, absolute = float(np.finfo(float_type).eps), np.finfo(float_type).tiny ** 0.5
+    return measured.max(axis=1), 8 * (absolute + relative * sizes.max(axis=1))
 
 
 def _output_errors(

@@ -2,7 +2,8 @@
 
 SURV follows section IV of Zhou and van der Veen (2012). ULV is Stewart's update with the indices
 reversed, so that its factor has SURV's shape, and with a refinement in place of the condition
-estimator.
+estimator. The SVD is Kogbetliantz's method on the same factor, which an exponential window updates
+in the way of Moonen, Van Dooren and Vandewalle.
 """
 
 from rotarray.blocks.tracker.restarted_design import RestartedDesign
@@ -75,11 +76,15 @@ _REFINE = Routine(
 )
 
 
-def schedule_for(design: Design, *, whitens: bool, refreshes: bool, injections: int) -> Schedule:
+def schedule_for(
+    design: Design, *, whitens: bool, refreshes: bool, injections: int, passes: int
+) -> Schedule:
     """The schedule of a design's tracker."""
     whiten = (Sweep(Step.WHITEN),) if whitens else ()
     newest = (Sweep(Step.LOAD_NEWEST), *whiten)
-    if isinstance(design, RestartedDesign):
+    if design.algorithm == "svd":
+        start, track = Step.CLEAR, _svd(newest, design, passes)
+    elif isinstance(design, RestartedDesign):
         start, track = Step.RESTART, (*newest, _SURV_ADD_COLUMN)
     elif design.algorithm == "ulv":
         start, track = Step.CLEAR, _ulv(newest, design.refinements or 1)
@@ -138,6 +143,35 @@ def _ulv(newest: tuple[Node, ...], refinements: int) -> tuple[Node, ...]:
     )
     # The first deflation undoes the update's rise; the second lets the rank fall.
     return (Sweep(Step.FORGET), Sweep(Step.ORTHOGONALISE), *newest, _ULV_UPDATE, deflate, deflate)
+
+
+def _svd(newest: tuple[Node, ...], design: Design, passes: int) -> tuple[Node, ...]:
+    def jacobi(angle: Step, count: int) -> tuple[Node, ...]:
+        halves = (
+            Sweep(step, (FIRST + first, END - 1), stride=2)
+            for first in range(min(2, design.channels - 1))
+            for step in (angle, Step.JACOBI_ROWS, Step.JACOBI_COLUMNS)
+        )
+        return _repeat(count, *halves) if count else ()
+
+    # As each step swaps its pair, every two columns meet within `channels` half passes. A first
+    # sweep that sorts instead brings close values together, which saves a whole sweep.
+    sorting = min(passes, (design.channels + 1) // 2) if isinstance(design, RestartedDesign) else 0
+    diagonalise = Routine(
+        "diagonalise",
+        "Jacobi steps on the even pairs of neighbours and the odd ones; then sort and count.",
+        (
+            *jacobi(Step.JACOBI_SORTING_ANGLE, sorting),
+            *jacobi(Step.JACOBI_ANGLE, passes - sorting),
+            Sweep(Step.MEASURE, (FIRST, END)),
+            Sweep(Step.COUNT),
+        ),
+    )
+    if isinstance(design, RestartedDesign):
+        place = Sweep(Step.PLACE, (TOP, TOP + 1))
+        return (*newest, place, When(Condition.LAST_COLUMN, (diagonalise,)))
+    upkeep = (Sweep(Step.FORGET), Sweep(Step.ORTHOGONALISE))
+    return (*upkeep, *newest, Sweep(Step.PROJECT), _ABSORB_ALL, diagonalise)
 
 
 def _repeat(count: int, *body: Node) -> tuple[Node, ...]:

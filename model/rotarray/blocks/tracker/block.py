@@ -27,7 +27,7 @@ _LONGEST_ROUND = 4096
 class TrackerBlock(Block):
     kind = "tracker"
     bounds_floats = True
-    widths = ("fixed.word_bits", "fixed.input_bits")
+    widths: tuple[str, ...] = ("fixed.word_bits", "fixed.input_bits")
     design: Design
     plan: Plan
 
@@ -37,7 +37,16 @@ class TrackerBlock(Block):
         self.description = _description(plan)
         vector, matrix, scale = (plan.channels,), (plan.channels,) * 2, design.full_scale
         self.input = Field("samples", plan.input, vector, plan.parts, scale)
-        results = (Field("rank", Format(8, 0), whole=np.int16), Field.flag("overflow"))
+        results: tuple[Field, ...] = (
+            Field("rank", Format(8, 0), whole=np.int16),
+            Field.flag("overflow"),
+        )
+        if plan.is_svd:
+            # Whitening scales the samples, and the threshold with them.
+            unit = 1 / plan.threshold_gain
+            values = Field("values", plan.factor, vector, unit=unit, series="spectra")
+            results += (Field.flag("crowded"), values)
+            self.widths += ("sweeps" if plan.is_restarted else "passes",)
         state = (
             Field("basis", plan.basis, matrix, plan.parts, by_columns=True),
             Field("factor", plan.factor, matrix, plan.parts, scale, by_columns=True),
@@ -98,7 +107,7 @@ class TrackerBlock(Block):
             window=length,
             is_complex=design.complex,
         )
-        gain = min(design.threshold / scene.threshold, design.full_scale)
+        gain = min(design.threshold / scene.threshold or math.inf, design.full_scale)
         return np.asarray(scene.samples * gain)
 
     def summary(self) -> TrackSummary:
@@ -112,15 +121,17 @@ class TrackerBlock(Block):
 
 
 def _description(plan: Plan) -> str:
-    design, is_surv = plan.design, plan.design.algorithm == "surv"
+    design = plan.design
     sentences = [
         f"{design.algorithm.upper()} subspace tracker for {design.channels} "
         f"{'complex' if design.complex else 'real'} channels, with "
         f"{'a sliding' if plan.is_sliding else 'an exponential'} window of {design.window.length} "
         f"snapshots. After each snapshot it gives the rank, which "
-        f"{'counts' if is_surv else 'estimates the number of'} the window's singular values above "
-        "the threshold, and a unitary basis whose first `rank` columns span the signal subspace."
+        f"{_rank_meaning(design)}, and a unitary basis whose first `rank` columns span the signal "
+        "subspace."
     ]
+    if plan.is_svd:
+        sentences.append("It gives the singular values too, descending, in the basis's order.")
     if plan.has_output:
         part = "projection on" if design.output == "projection" else "residual outside"
         sentences.append(f"It also gives the snapshot's {part} that subspace.")
@@ -129,7 +140,18 @@ def _description(plan: Plan) -> str:
     if design.bands > 1:
         sentences.append(f"It serves {design.bands} independent bands in turn.")
     sentences.append(
-        "A threshold in the recording's units, times "
-        f"{plan.threshold_gain / plan.factor.lsb:.9g} and rounded, is its code."
+        f"A {'singular value or a ' if plan.is_svd else ''}threshold in the recording's units, "
+        f"times {plan.threshold_gain / plan.factor.lsb:.9g} and rounded, is its code."
     )
+    if design.sources is not None:
+        sentences.append("This design does not use the threshold.")
     return " ".join(sentences)
+
+
+def _rank_meaning(design: Design) -> str:
+    if design.sources == "auto":
+        return "counts the window's singular values that stand out from the noise"
+    if design.sources is not None:
+        return f"is always {design.sources}"
+    verb = "estimates the number of" if design.algorithm == "ulv" else "counts"
+    return f"{verb} the window's singular values above the threshold"

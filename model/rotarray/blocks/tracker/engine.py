@@ -40,6 +40,10 @@ class TrackerEngine(Engine):
 
         A sliding window takes it up at its next refresh.
         """
+        if self.design.sources is not None:
+            raise InputError(
+                "this design counts by its key sources, so it has no threshold to set."
+            )
         control, gain = self.block.control("threshold"), self.plan.threshold_gain
         largest = (control.most + 0.5) * control.format.lsb / gain
         if not 0 < threshold < (largest if self.is_fixed_point else math.inf):
@@ -66,12 +70,12 @@ class TrackerEngine(Engine):
         self.runner.settings["gains"] = split_parts(scaled, 2)
 
     def as_fxp(self, trace: Trace) -> dict[str, Any]:
-        """The trace's `basis`, `factor` and `output` as `Fxp` arrays, in units of full scale."""
+        """The trace's matrices, `output` and `values` as `Fxp` arrays, in units of full scale."""
         from fxpmath import Fxp
 
         arrays = {}
         for field in (field for stream in self.block.outputs for field in stream.fields):
-            if field.name in ("basis", "factor", "output"):
+            if field.name in ("basis", "factor", "output", "values"):
                 word = field.format
                 on_grid = np.round(getattr(trace, field.name) / (word.lsb * field.unit)) * word.lsb
                 sizes = {"n_word": word.bits, "n_frac": word.fraction}

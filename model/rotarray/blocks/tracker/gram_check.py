@@ -1,6 +1,6 @@
 """Holding a trace to the Gram matrix that its basis and factor stand for.
 
-SURV keeps Q·R·J·Rᴴ·Qᴴ = XXᴴ − γ²N, and ULV keeps Q·R·Rᴴ·Qᴴ = XXᴴ. Two arithmetics soon take
+SURV keeps Q·R·J·Rᴴ·Qᴴ = XXᴴ − γ²N, and the others keep Q·R·Rᴴ·Qᴴ = XXᴴ. Two arithmetics soon take
 different rotations, so their Q and R cannot be compared, but this product can. The witness forms
 the right side in float64 straight from the snapshots, and predicts how far rounding can move the
 left. docs/arithmetic.md derives the prediction.
@@ -22,7 +22,7 @@ SPREAD = 4
 
 
 class GramErrors(NamedTuple):
-    """At each saved state, as 2-norms over the square of the design's threshold."""
+    """At each saved state, as 2-norms over the square of `Plan.gram_unit`."""
 
     measured: NDArray[np.float64]
     allowed: NDArray[np.float64]
@@ -67,13 +67,13 @@ class GramWitness:
         is_finite = np.isfinite(excess).all(axis=(1, 2))
         measured = np.full(len(saved), np.inf)
         measured[is_finite] = np.abs(np.linalg.eigvalsh(excess[is_finite])).max(axis=1)
-        unit = (design.threshold * plan.threshold_gain) ** 2
+        unit = plan.gram_unit**2
         return GramErrors(measured / unit, allowed / unit)
 
 
 def implied_grams(design: Design, trace: Trace, rank: NDArray[Any]) -> NDArray[Any]:
     columns = trace.basis @ trace.factor / design.full_scale
-    is_added = (np.arange(design.channels) < rank[:, None]) | (design.algorithm == "ulv")
+    is_added = (np.arange(design.channels) < rank[:, None]) | (design.algorithm != "surv")
     signed = columns * np.where(is_added, 1.0, -1.0)[:, None, :]
     return np.asarray(signed @ columns.conj().swapaxes(1, 2))
 

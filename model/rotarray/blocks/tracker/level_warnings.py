@@ -87,7 +87,7 @@ class LevelMeter:
             "fixed.word_bits": self._word_floor(strength) / plan.threshold_gain,
         }
         key = max(floors, key=floors.__getitem__)
-        if design.threshold >= floors[key]:
+        if design.sources is not None or design.threshold >= floors[key]:
             return None
         cure = f"Raise the threshold or {key}"
         if plan.is_sliding and key == "fixed.word_bits":

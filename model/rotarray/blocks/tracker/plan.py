@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from rotarray.block.derived import Derived
 from rotarray.blocks.tracker import overflow_bounds as bounds
 from rotarray.blocks.tracker.algorithms import schedule_for
+from rotarray.blocks.tracker.jacobi_plan import JacobiPlan
 from rotarray.blocks.tracker.restarted_design import RestartedDesign
 from rotarray.blocks.tracker.schedule import Schedule
 from rotarray.design import Design
@@ -71,6 +72,18 @@ class Plan:
         return isinstance(self.design, RestartedDesign)
 
     @property
+    def is_svd(self) -> bool:
+        return self.design.algorithm == "svd"
+
+    @cached_property
+    def jacobi(self) -> JacobiPlan:
+        """What an SVD design adds."""
+        design = self.design
+        loading = design.window.loading if isinstance(design, RestartedDesign) else 0.0
+        turn_fraction = min(self.basis.fraction, self.coefficient.fraction)
+        return JacobiPlan(design, self.factor, turn_fraction, loading * self.threshold_gain)
+
+    @property
     def has_output(self) -> bool:
         """Whether each snapshot gives samples as well as a rank."""
         return self.design.output != "rank"
@@ -78,7 +91,11 @@ class Plan:
     @cached_property
     def schedule(self) -> Schedule:
         return schedule_for(
-            self.design, whitens=self.whitens, refreshes=self.period > 0, injections=self.injections
+            self.design,
+            whitens=self.whitens,
+            refreshes=self.period > 0,
+            injections=self.injections,
+            passes=self.jacobi.passes,
         )
 
     @cached_property
@@ -153,6 +170,10 @@ class Plan:
     @property
     def rotations_per_entry(self) -> int:
         """In one snapshot, at most: six for each update, downdate and refinement."""
+        if self.is_svd:
+            # A pass turns an entry with two rows and two columns.
+            turns = 4 * self.jacobi.passes
+            return math.ceil(turns / self.channels) if self.is_restarted else turns + 6
         if self.is_restarted:
             return 6
         return 6 * (1 + max(1, self.injections, 2 * self.refinements))
@@ -195,7 +216,7 @@ class Plan:
     @cached_property
     def whitens(self) -> bool:
         noise = self.design.noise
-        return noise is not None and (noise.whiten or self.design.algorithm == "ulv")
+        return noise is not None and (noise.whiten or self.design.algorithm != "surv")
 
     @cached_property
     def noise_shape(self) -> NDArray[Any]:
@@ -217,6 +238,11 @@ class Plan:
             return 1 / self.design.full_scale
         values = np.linalg.svd(self.noise_shape, compute_uv=False)
         return float(values[-1 if self.whitens else 0]) / self.design.full_scale
+
+    @property
+    def gram_unit(self) -> float:
+        """The level whose square errors in the Gram matrix are measured in."""
+        return self.design.threshold * self.threshold_gain or 1.0
 
     @property
     def is_coloured(self) -> bool:
@@ -298,6 +324,10 @@ class Plan:
         elif self.forgets:
             decay = f"{self.decay_code} / 2^{self.decay_shift}"
             rows.append(Derived("decay", decay, "1 − β, with β² = 1 − 1/length"))
+        if self.design.sources is not None:
+            rows = [row for row in rows if row.name != "threshold"]
+        if self.is_svd:
+            rows += self.jacobi.explain()
         if self.injections:
             ripple = bounds.ripple_db(self.channels, self.design.window.length, self.injections)
             reason = f"the fewest that keep the threshold steady; it swings by {ripple:.2f} dB"

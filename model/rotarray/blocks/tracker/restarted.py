@@ -11,7 +11,10 @@ from rotarray.blocks.tracker.restarted_design import RestartedDesign
 from rotarray.blocks.tracker.runner import Words, run_machine
 from rotarray.design import Design
 
-_INHERITED = ("algorithm", "channels", "complex", "fixed", "noise", "firmware")
+_INHERITED = (
+    *("algorithm", "channels", "complex", "fixed", "noise", "firmware"),
+    *("sources", "sweeps", "false_alarm"),
+)
 
 
 def restarted(
@@ -33,7 +36,9 @@ def restarted(
     keys["fixed"] |= {"input_bits": column_bits}
     window = {"length": design.window.length, "norm": norm, "loading": loading}
     own = {"name": name, "bands": bands, "window": window, "hdl": {"cells": design.hdl.cells}}
-    return RestartedDesign.from_dict(keys | own | {"threshold": largest_threshold})
+    if design.sources is None:
+        keys["threshold"] = largest_threshold
+    return RestartedDesign.from_dict(keys | own)
 
 
 def solve(plan: Plan, columns: NDArray[Any], thresholds: NDArray[Any]) -> Words:
@@ -49,4 +54,9 @@ def solve(plan: Plan, columns: NDArray[Any], thresholds: NDArray[Any]) -> Words:
     is_last = np.arange(len(samples)) % channels == channels - 1
     levels = np.repeat(np.asarray(thresholds, word), channels)
     words = run_machine(plan, machine, 0, samples, levels, is_last)
-    return words._replace(rank=words.rank[is_last], overflow=words.overflow[is_last])
+    for_each_column = {
+        name: getattr(words, name) for name in ("rank", "overflow", "values", "crowded")
+    }
+    return words._replace(
+        **{name: array[is_last] for name, array in for_each_column.items() if array is not None}
+    )

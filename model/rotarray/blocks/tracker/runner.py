@@ -22,6 +22,9 @@ class Words(NamedTuple):
     basis: Array
     factor: Array
     output: Array | None
+    values: Array | None
+    """An SVD's singular values for every result, descending."""
+    crowded: Array | None
 
 
 class TrackerRunner(Runner):
@@ -52,9 +55,12 @@ def run_machine(
     rank, overflow = np.zeros(count, np.int16), np.zeros(count, np.bool_)
     output = np.zeros((count * plan.has_output, channels, parts), samples.dtype)
     saved = np.zeros((np.count_nonzero(save), 2, channels, channels, parts), samples.dtype)
+    values = np.zeros((count * plan.is_svd, channels), samples.dtype)
+    crowded = np.zeros(count, np.bool_)
     run = run_float if samples.dtype.kind == "f" else run_fixed
-    run(machine, band, samples, thresholds, save, (rank, overflow, output, saved))
+    run(machine, band, samples, thresholds, save, (rank, overflow, output, values, crowded, saved))
     # The machine keeps the paper's order, by columns and with the signal last.
     published = saved[:, :, ::-1, ::-1].swapaxes(2, 3)
     basis, factor = published[:, BASIS, ::-1], published[:, FACTOR]
-    return Words(rank, overflow, basis, factor, output if plan.has_output else None)
+    spectra = (values[:, ::-1], crowded) if plan.is_svd else (None, None)
+    return Words(rank, overflow, basis, factor, output if plan.has_output else None, *spectra)

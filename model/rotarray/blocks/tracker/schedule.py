@@ -56,8 +56,10 @@ class Step(IntEnum):
     """Column k of R ← v."""
     JACOBI_ANGLE = auto()
     """Find the rotation that swaps rows k and k + 1 of their 2 × 2 block, made orthogonal."""
+    JACOBI_SORTING_ANGLE = auto()
+    """The same, but the rows change places only if that brings the larger one down."""
     JACOBI_ROWS = auto()
-    """Apply it to those rows, and to Q."""
+    """Apply that rotation to those rows, and to Q."""
     JACOBI_COLUMNS = auto()
     """Rotate columns k and k + 1, so that the block is diagonal."""
     MEASURE = auto()
@@ -81,6 +83,8 @@ class Condition(IntEnum):
     """This is one of the period's last `length` snapshots."""
     REFRESH_ENDS = auto()
     """This is the period's last snapshot."""
+    LAST_COLUMN = auto()
+    """This column completes a restarted array's window."""
 
 
 @dataclass(frozen=True)

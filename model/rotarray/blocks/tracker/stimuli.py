@@ -13,6 +13,8 @@ from rotarray.fixed.formats import join_parts
 Parts = NDArray[np.float64]
 """[snapshot, channel, part] in units of full scale."""
 
+_NOISE_WITHOUT_THRESHOLD = 0.05
+
 
 def corner_cases(design: Design, snapshots: int, seed: int = 0, shortest: int = 0) -> NDArray[Any]:
     """Snapshots × channels in the recording's units, every value an exact input code.
@@ -37,7 +39,8 @@ class _Cases:
         self._lsb = plan.input.lsb
         design = plan.design
         # White noise of this level has its singular values on both sides of the threshold.
-        self._marginal = design.threshold / design.full_scale / np.sqrt(design.window.length)
+        marginal = design.threshold / design.full_scale / np.sqrt(design.window.length)
+        self._marginal = marginal or _NOISE_WITHOUT_THRESHOLD
 
     def in_order(self) -> list[Callable[[int], Parts]]:
         """Loud and quiet cases alternate, so that the rank keeps moving."""

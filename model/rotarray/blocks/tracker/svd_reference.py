@@ -12,10 +12,12 @@ from numpy.typing import ArrayLike, NDArray
 from rotarray.blocks.hopping.windows import HoppingGrams
 from rotarray.blocks.tracker.plan import Plan
 from rotarray.design import Design
+from rotarray.linalg.source_count import count_rows
 
 CLEAR_DB = 1.0
 """A snapshot is clear when no singular value lies this near the threshold."""
 
+_COUNT_MARGIN = 0.25
 _BLOCK_WORDS = 1 << 21
 
 
@@ -37,12 +39,20 @@ class Reference:
     """(K, m, m) at the snapshots where a trace saves its state; the first r columns span the
     principal subspace of rank r, in the coordinates of the tracker's basis."""
     threshold: float
+    sources: int | list[float] | None = None
+    """In place of the threshold: a fixed count, or the ratios of the automatic one."""
 
     @property
     def rank(self) -> NDArray[np.intp]:
+        if self.sources is not None:
+            return self._count(1.0)
         return np.asarray(np.count_nonzero(self.singular_values > self.threshold, axis=1))
 
     def clear(self, margin_db: float = CLEAR_DB) -> NDArray[np.bool_]:
+        if self.sources is not None:
+            # Noise alone comes within a decibel of the ratios, so their margin is narrower.
+            scale = 10 ** (margin_db * _COUNT_MARGIN / 10)
+            return np.asarray(self._count(scale) == self._count(1 / scale))
         ratio, values = 10 ** (margin_db / 20), self.singular_values
         near = (values > self.threshold / ratio) & (values < self.threshold * ratio)
         return np.asarray(~near.any(axis=1))
@@ -51,6 +61,11 @@ class Reference:
         same, clear = np.equal(rank, self.rank), self.clear(margin_db)
         share = float(same[clear].mean()) if clear.any() else float("nan")
         return Agreement(share, float(same.mean()))
+
+    def _count(self, scale: float) -> NDArray[np.intp]:
+        if isinstance(self.sources, list):
+            return count_rows(self.singular_values, scale * np.array(self.sources))[0]
+        return np.full(len(self.singular_values), self.sources, np.intp)
 
 
 class Oracle:
@@ -65,6 +80,7 @@ class Oracle:
         self.threshold = design.threshold
         self.snapshots = 0
         plan = Plan(design)
+        self._sources = plan.jacobi.ratios if design.sources == "auto" else design.sources
         self._whitener = np.linalg.inv(plan.noise_shape)
         self._colour = plan.noise_shape if plan.is_coloured else None
         self._dtype = np.complex128 if design.complex else np.float64
@@ -93,7 +109,7 @@ class Oracle:
         if self._colour is not None:
             spans = np.linalg.qr(self._colour @ spans).Q
         values = np.sqrt(np.maximum(np.concatenate(powers)[:, ::-1], 0.0))
-        return Reference(values, spans, self.threshold)
+        return Reference(values, spans, self.threshold, self._sources)
 
 
 def subspace_errors(basis: NDArray[Any], vectors: NDArray[Any], rank: ArrayLike) -> NDArray[Any]:

@@ -24,13 +24,19 @@ class Trace:
     basis: NDArray[Any]
     """(K, m, m) Unitary; the first `rank` columns span the signal subspace."""
     factor: NDArray[Any]
-    """(K, m, m) Upper triangular, in the recording's units."""
+    """(K, m, m) Upper triangular, or for an SVD nearly diagonal; in the recording's units."""
     output: NDArray[Any] | None = None
     """(T, m) The projection or the residual, in the recording's units, if the design asks."""
     angles: NDArray[np.float64] | None = None
     """(searches, max_sources) With `[directions]`: degrees, ascending, filled up with NaN."""
     fit: NDArray[np.float64] | None = None
     """The share of each of those directions' responses that lies in the signal subspace."""
+    values: NDArray[np.float64] | None = None
+    """(K, m) An SVD's singular values, descending; `basis` has its columns in that order."""
+    spectra: NDArray[np.float64] | None = None
+    """(T, m) The same for every result."""
+    crowded: NDArray[np.bool_] | None = None
+    """(T,) Whether an SVD's automatic count found no noise: sources may fill every channel."""
 
     def arrays(self) -> dict[str, NDArray[Any]]:
         """The arrays by name, as `rotarray track` stores them."""

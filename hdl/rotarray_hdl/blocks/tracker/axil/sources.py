@@ -65,6 +65,7 @@ def _context(tracker: VerilogSide) -> dict[str, Any]:
         "bands": bands,
         "band_bits": (bands - 1).bit_length(),
         "sample_bits": top.source.ports["s_axis_tdata"],
+        "result_bits": top.sinks[0].ports["m_axis_tdata"],
         "factor_lane": lane_bits(plan.factor.bits),
         "basis_lane": lane_bits(plan.basis.bits),
     }

@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rotarray.blocks.tracker.interpreter import spectrum
 from rotarray.blocks.tracker.interpreter.execute import COUNTERS, STATE, Machine
+from rotarray.blocks.tracker.jacobi_plan import FLOAT_FLOOR_SHIFT
 from rotarray.blocks.tracker.plan import Plan
 from rotarray.blocks.tracker.program import Program, flatten
 from rotarray.blocks.tracker.schedule import FIRST, Index
@@ -30,7 +32,30 @@ def assemble(plan: Plan, *, exact: bool, bands: int | None = None) -> Machine:
         window=np.zeros((bands, slots, *vector), word),
         vector=np.zeros(vector, word),
         weights=np.zeros(vector, word),
+        settings=_svd_settings(plan, exact=exact),
+        pivots=np.zeros((plan.channels // 2, 3, plan.parts), word),
+        values=np.zeros(plan.channels, word),
+        order=np.arange(plan.channels, dtype=np.int64),
     )
+
+
+def _svd_settings(plan: Plan, *, exact: bool) -> NDArray[Any]:
+    settings = np.zeros(1, spectrum.SETTINGS)
+    if not plan.is_svd:
+        return settings
+    jacobi, sources = plan.jacobi, plan.design.sources
+    settings["block_shift"], settings["value_shift"] = jacobi.block_shift, jacobi.value_shift
+    settings["loading"] = jacobi.loading if exact else jacobi.loading_code
+    if isinstance(sources, int):
+        settings["sources"] = sources
+    elif sources is None:
+        settings["sources"] = spectrum.BY_THRESHOLD
+    else:
+        settings["sources"] = spectrum.BY_RATIOS
+        settings["weights"][0, : len(jacobi.weights)] = jacobi.weights
+        settings["floor"] = jacobi.float_floor if exact else jacobi.floor_code
+        settings["floor_shift"] = FLOAT_FLOOR_SHIFT if exact else jacobi.floor_shift
+    return settings
 
 
 def constants_of(plan: Plan) -> NDArray[Any]:

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rotarray.blocks.tracker.interpreter import steps
+from rotarray.blocks.tracker.interpreter import jacobi, spectrum, steps
 from rotarray.blocks.tracker.plan import DITHER_STEP
 from rotarray.blocks.tracker.program import DONE
 from rotarray.blocks.tracker.schedule import Condition, Step
@@ -23,7 +23,7 @@ STATE = np.dtype(
 
 COUNTERS = np.dtype(
     [(name, np.int64) for name in ("seen", "active", "weak", "dither", "noise_column", "i", "j")]
-    + [("overflow", np.int64), ("rank", np.int64, 2)]
+    + [("overflow", np.int64), ("crowded", np.int64), ("rank", np.int64, 2)]
 )
 """What a band remembers besides its matrices; i and j are the next columns to orthogonalise."""
 
@@ -49,17 +49,28 @@ class Machine(NamedTuple):
     """[band, slot, channel, part], with a slot more than the window is long."""
     vector: Array
     weights: Array
+    settings: Array
+    """One `spectrum.SETTINGS`."""
+    pivots: Array
+    """[pair of rows, entry, part], from one Jacobi step to the next."""
+    values: Array
+    """The last singular values, rising."""
+    order: Array
+    """The columns from the weakest to the strongest; only an SVD moves them."""
 
 
 def _run(
     machine: Machine, band: int, samples: Array, thresholds: Array, save: Array, results: Array
 ) -> None:
     """Track `samples`, the first of which belongs to `band`, and fill `results`."""
-    ranks, overflows, outputs, saved_matrices = results
+    ranks, overflows, outputs, values, crowded, saved_matrices = results
     saved = 0
     for t in range(len(samples)):
         counters, window = machine.counters[band], machine.window[band]
         _copy(window[counters.seen % len(window)], samples[t])
+        if machine.restarts:
+            counters.crowded = False
+            spectrum.clear(machine.values, machine.order)
         carried = machine.restarts and counters.seen > 0 and counters.overflow
         counters.overflow = _track(machine, band, thresholds[t]) or carried
         overflows[t] = counters.overflow
@@ -69,11 +80,12 @@ def _run(
         ranks[t] = counters.rank[counters.active]
         if len(outputs):
             _copy(outputs[t], machine.vector)
+        if len(values):
+            crowded[t] = counters.crowded
+            for k, value in enumerate(machine.values):
+                values[t, k] = value
         if save[t]:
-            matrices = machine.matrices[band, counters.active]
-            for k in range(matrices.shape[1]):
-                _copy(saved_matrices[saved, BASIS, k], matrices[BASIS, k])
-                _copy(saved_matrices[saved, FACTOR, k], matrices[FACTOR, k])
+            _save(saved_matrices[saved], machine.matrices[band, counters.active], machine.order)
             saved += 1
         band = (band + 1) % len(machine.counters)
 
@@ -86,6 +98,14 @@ run_float = entry_point(_run, "float")
 def _copy(target: Array, source: Array) -> None:
     for i in range(len(target)):
         put(target, i, get(source, i))
+
+
+@kernel
+def _save(target: Array, matrices: Array, order: Array) -> None:
+    for k, column in enumerate(order):
+        _copy(target[BASIS, k], matrices[BASIS, column])
+        for i, row in enumerate(order):
+            put(target[FACTOR, k], i, get(matrices[FACTOR, column], row))
 
 
 @kernel
@@ -119,6 +139,8 @@ def _holds(guard: int, counters: Any, side: int, channels: int, constants: Const
         return bool(counters.weak)
     if guard == Condition.WINDOW_FULL:
         return bool(counters.seen >= constants.length)
+    if guard == Condition.LAST_COLUMN:
+        return bool(counters.seen == channels - 1)
     if guard == Condition.REFRESH_STARTS:
         return bool(counters.seen % constants.period == constants.period - constants.length)
     if guard == Condition.REFRESHING:
@@ -133,6 +155,7 @@ def _sweep(machine: Machine, band: int, side: int, state: Any, threshold: Any) -
     counters, constants, vector = machine.counters[band], machine.constants[0], machine.vector
     basis, factor = machine.matrices[band, side, BASIS], machine.matrices[band, side, FACTOR]
     window, tables, weights = machine.window[band], machine.tables, machine.weights
+    settings, values, order = machine.settings[0], machine.values, machine.order
     channels, rank, step = len(vector), counters.rank[side], state.step
     start = state.start[0] + state.start[1] * rank + state.start[2] * counters.seen
     stop = state.stop[0] + state.stop[1] * rank + state.stop[2] * counters.seen
@@ -147,7 +170,18 @@ def _sweep(machine: Machine, band: int, side: int, state: Any, threshold: Any) -
             clipped |= steps.lift(basis, factor, k, constants)
         elif step == Step.SINK:
             clipped |= steps.sink(basis, factor, k, constants)
-        elif step == Step.EXCHANGE:
+        elif step == Step.JACOBI_ANGLE or step == Step.JACOBI_SORTING_ANGLE:
+            sorts = step == Step.JACOBI_SORTING_ANGLE
+            jacobi.find_angle(factor, k, sorts, machine.pivots[k >> 1], settings, constants)
+        elif step == Step.JACOBI_ROWS:
+            clipped |= jacobi.turn_rows(basis, factor, k, machine.pivots[k >> 1], constants)
+        elif step == Step.JACOBI_COLUMNS:
+            clipped |= jacobi.turn_columns(factor, k, machine.pivots[k >> 1], constants)
+        elif step == Step.MEASURE:
+            clipped |= spectrum.measure(factor, k, values, order, settings, constants)
+        elif step == Step.COUNT:
+            counters.rank[side], counters.crowded = spectrum.count(values, threshold, settings)
+        elif step == Step.EXCHANGE or step == Step.PLACE:
             steps.exchange(factor, vector, k)
         elif step == Step.LOAD_NEWEST:
             clipped = steps.load(vector, window[counters.seen % len(window)], constants)
@@ -185,5 +219,6 @@ def _sweep(machine: Machine, band: int, side: int, state: Any, threshold: Any) -
             counters.active ^= 1
         else:
             keep = step == Step.KEEP_SIGNAL
-            clipped = steps.split_signal(vector, basis, channels - rank, keep, weights, constants)
+            signal = order[channels - rank :]
+            clipped = steps.split_signal(vector, basis, signal, keep, weights, constants)
     return clipped

@@ -41,7 +41,9 @@ def load_noise(vector: Array, column: Array, threshold: Any, constants: Constant
 @kernel
 def project(vector: Array, matrix: Array, weights: Array, constants: Constants) -> bool:
     """v ← matrixᴴ·v."""
-    clipped = _weigh(vector, matrix, 0, weights, constants)
+    clipped = False
+    for k in range(len(vector)):
+        clipped |= _weigh(vector, matrix, k, weights, constants)
     for k in range(len(vector)):
         put(vector, k, get(weights, k))
     return clipped
@@ -56,7 +58,7 @@ def absorb(factor: Array, vector: Array, k: int, constants: Constants) -> bool:
 def chase(basis: Array, factor: Array, vector: Array, k: int, constants: Constants) -> bool:
     if is_zero(get(vector, k)):
         return False
-    norm, clipped = _rotate_rows(basis, factor, vector, k, constants)
+    norm, clipped = rotate_rows(basis, factor, get(vector, k + 1), get(vector, k), k, constants)
     number, lost = store_norm(norm, constants)
     put(vector, k + 1, number)
     return clipped | lost | _restore_triangle(factor, k, constants)
@@ -73,7 +75,8 @@ def sink(basis: Array, factor: Array, k: int, constants: Constants) -> bool:
 def lift(basis: Array, factor: Array, k: int, constants: Constants) -> bool:
     clipped = False
     if not is_zero(get(factor[k], k)):
-        _, clipped = _rotate_rows(basis, factor, factor[k], k, constants)
+        keep, zero = get(factor[k], k + 1), get(factor[k], k)
+        _, clipped = rotate_rows(basis, factor, keep, zero, k, constants)
     _swap(factor[k, k:], factor[k + 1, k:])
     factor[k + 1, k, :] = 0
     return clipped
@@ -151,14 +154,16 @@ def restart(
 
 @kernel
 def split_signal(
-    vector: Array, basis: Array, split: int, keep: bool, weights: Array, constants: Constants
+    vector: Array, basis: Array, signal: Array, keep: bool, weights: Array, constants: Constants
 ) -> bool:
-    """Keep or remove v's projection on the columns from `split` on, one column at a time."""
-    clipped = _weigh(vector, basis, split, weights, constants)
+    """Keep or remove v's projection on the columns listed in `signal`, one at a time."""
+    clipped = False
+    for k in signal:
+        clipped |= _weigh(vector, basis, k, weights, constants)
     sign = 1 if keep else -1
     if keep:
         vector[:, :] = 0
-    for k in range(split, len(basis)):
+    for k in signal:
         real, imaginary = get(weights, k)
         weight = (sign * real, sign * imaginary)
         clipped |= _add_scaled(vector, weight, basis[k], constants.factor_max, constants)
@@ -166,12 +171,9 @@ def split_signal(
 
 
 @kernel
-def _weigh(vector: Array, matrix: Array, first: int, weights: Array, constants: Constants) -> bool:
-    clipped = False
-    for k in range(first, len(matrix)):
-        weight, lost = _dot(matrix[k], vector, constants.factor_max, constants)
-        put(weights, k, weight)
-        clipped |= lost
+def _weigh(vector: Array, matrix: Array, k: int, weights: Array, constants: Constants) -> bool:
+    weight, clipped = _dot(matrix[k], vector, constants.factor_max, constants)
+    put(weights, k, weight)
     return clipped
 
 
@@ -206,12 +208,12 @@ def _add_scaled(
 
 
 @kernel
-def _rotate_rows(
-    basis: Array, factor: Array, pivots: Array, k: int, constants: Constants
+def rotate_rows(
+    basis: Array, factor: Array, keep: Number, zero: Number, k: int, constants: Constants
 ) -> tuple[Any, bool]:
-    """Rotate rows k and k + 1, and Q with them, so as to fold pivots[k] into pivots[k + 1]."""
+    """Rotate rows k and k + 1, and Q with them, as would fold `zero` into `keep` below it."""
     is_complex = factor.shape[2] == 2
-    rotation, norm = make_rotation(get(pivots, k + 1), get(pivots, k), is_complex, constants)
+    rotation, norm = make_rotation(keep, zero, is_complex, constants)
     lower, upper = factor[: k + 2, k + 1], factor[: k + 2, k]
     clipped = rotate(lower, upper, rotation, constants.factor_max, constants)
     mirrored = conjugate(rotation, constants)
