@@ -57,6 +57,10 @@ class VerilogSide(ABC):
         """The most clocks that the streams on request add to a result."""
         return 0
 
+    def cycles_with_states(self, inputs: int) -> float:
+        """`cycles`, if one input in so many asks for the streams on request."""
+        return self.cycles + self.read_out / inputs
+
     @property
     def patience(self) -> int:
         """Clocks without a beat after which it counts as hung."""

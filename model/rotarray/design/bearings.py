@@ -112,6 +112,7 @@ def _check_sound(design: "Design", directions: Directions) -> None:
         "bands": design.bands != 1,
         "output": design.output != "rank",
         "[noise]": design.noise is not None,
+        "hdl.lanes": (design.hdl.lanes or 1) != 1,
         "directions.every": directions.every != 1,
     }
     for key, is_set in conflicts.items():
@@ -132,7 +133,7 @@ def _check_smoothing(design: "Design", length: int) -> None:
             "directions.smoothing needs a uniform line: on other arrays it makes ghosts. "
             "Remove it, or give array.spacing."
         )
-    if True:  # until the smoothing block
+    if design.window.kind != "hopping":
         raise InputError(
             'directions.smoothing adds up parts of a covariance. Use window.kind = "hopping".'
         )

@@ -6,6 +6,7 @@ from rotarray.block.streams import Field
 from rotarray.blocks.hopping.block import HoppingBlock, shift_of
 from rotarray_firmware.blocks.cholesky.library import cholesky_files
 from rotarray_firmware.blocks.covariance.library import covariance_files, tiles_for
+from rotarray_firmware.blocks.smoothing.sources import smoothing_files
 from rotarray_firmware.side import CSide, Storage, c_side
 
 
@@ -23,6 +24,7 @@ class Side(CSide):
             f"{name}.h": self.render("hopping.h"),
             f"{name}.c": self.render("hopping.c"),
             **covariance_files(f"{name}_covariance", plan.covariance),
+            **(smoothing_files(name, plan.smoothing) if plan.smoothing else {}),
             **cholesky_files(f"{name}_cholesky", plan.cholesky),
             **self.array.library(),
         }

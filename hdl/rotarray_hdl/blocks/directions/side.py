@@ -35,7 +35,8 @@ class Side(VerilogSide):
     def cycles(self) -> float:
         """The core and the search work side by side, but for the hand-over of the basis."""
         inputs = self.block.bearings.every
-        return max(self.core.cycles, self.layout.clocks / inputs) + self.core.read_out / inputs
+        searching = (self.core.read_out + self.layout.clocks) / inputs
+        return max(self.core.cycles_with_states(inputs), searching)
 
     @property
     def latency(self) -> int:

@@ -10,6 +10,7 @@ from rotarray_hdl.beats import lane_bits
 from rotarray_hdl.blocks.cholesky.sources import cholesky_files
 from rotarray_hdl.blocks.covariance.sources import covariance_files
 from rotarray_hdl.blocks.hopping.timing import Timing
+from rotarray_hdl.blocks.smoothing.sources import smoothing_files
 from rotarray_hdl.side import VerilogSide, verilog_side
 from rotarray_hdl.verilog import span
 from rotarray_hdl.wire import SAVE, Wire
@@ -35,6 +36,7 @@ class Side(VerilogSide):
             f"rtl/{name}.v": self.render("top.v"),
             f"rtl/{name}_feeder.v": self.render("feeder.v"),
             **covariance_files(f"{name}_covariance", plan.covariance),
+            **(smoothing_files(name, plan.smoothing) if plan.smoothing else {}),
             **cholesky_files(f"{name}_cholesky", plan.cholesky),
             **self.array.modules(),
         }
@@ -50,6 +52,13 @@ class Side(VerilogSide):
     @property
     def read_out(self) -> int:
         return self.timing.read_out
+
+    @property
+    def read_out(self) -> int:
+        return self.timing.read_out
+
+    def cycles_with_states(self, inputs: int) -> float:
+        return self.cycles
 
     def context(self) -> dict[str, Any]:
         return {

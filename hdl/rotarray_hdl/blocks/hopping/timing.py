@@ -7,6 +7,7 @@ from functools import cached_property
 from rotarray.blocks.hopping.plan import HoppingPlan
 from rotarray.blocks.tracker.block import TrackerBlock
 from rotarray_hdl.blocks.cholesky import timing as cholesky
+from rotarray_hdl.blocks.smoothing.sources import smoothing_clocks
 from rotarray_hdl.blocks.tracker import timing as tracker
 from rotarray_hdl.blocks.tracker.pipeline import Pipeline
 from rotarray_hdl.side import verilog_side
@@ -36,9 +37,14 @@ class Timing:
         return verilog_side(TrackerBlock(self.plan.array.design)).read_out
 
     @cached_property
+    def _smoothing_clocks(self) -> int:
+        return smoothing_clocks(self.plan.smoothing) if self.plan.smoothing else 0
+
+    @cached_property
     def period(self) -> int:
         """Between results, when windows come as fast as they are taken."""
-        return max(cholesky.period(self.plan.cholesky), self._array_clocks + self.read_out)
+        factoring = self._smoothing_clocks + cholesky.period(self.plan.cholesky)
+        return max(factoring, self._array_clocks + self.read_out)
 
     @property
     def shortest_hop(self) -> int:
@@ -57,4 +63,4 @@ class Timing:
         summing = covariance.beats + _SUM_CLOCKS + _WINDOW_CLOCKS * (covariance.hops > 1)
         factoring = covariance.triangle.words + cholesky.factoring_clocks(self.plan.cholesky)
         other_bands = (covariance.bands - 1) * self.period
-        return summing + factoring + self._array_clocks + other_bands
+        return summing + self._smoothing_clocks + factoring + self._array_clocks + other_bands

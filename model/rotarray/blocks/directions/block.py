@@ -108,12 +108,13 @@ class DirectionsBlock(Block):
         return detail, {**figures, "bearings_share_of_bound": share}
 
     def judge(self, trial: Trial) -> Iterable[Check]:
-        return self.core.judge(trial)
+        """The SVD that judges a core's rank knows nothing of smoothing."""
+        return () if self.search.keys.smoothing else self.core.judge(trial)
 
     def score(self, recording: Recording | None) -> list[Score]:
         waves = recording or as_recording(plane_waves(self, 8 * self.settling, at_ends=False))
         own = bearing_score(self, waves.blocks(_MOST_ROWS_SCORED), _BEARING_LIMIT)
-        return [*self.core.score(recording), own]
+        return [own] if self.search.keys.smoothing else [*self.core.score(recording), own]
 
     def explain(self) -> list[Derived]:
         return [*self.core.explain(), *self.search.explain()]

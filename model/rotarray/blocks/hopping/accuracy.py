@@ -13,6 +13,7 @@ from rotarray.block.trials import Finding, Run, Trial
 from rotarray.blocks.cholesky.plan import LOADING, MARGIN_SHIFT
 from rotarray.blocks.hopping.plan import HoppingPlan
 from rotarray.blocks.hopping.windows import HoppingGrams
+from rotarray.blocks.smoothing.model import smooth_floats
 from rotarray.blocks.tracker.gram_check import Rounding, implied_grams
 from rotarray.errors import CheckError
 from rotarray.fixed.formats import join_parts, split_parts
@@ -30,7 +31,8 @@ def hold_to_bounds(plan: HoppingPlan, trial: Trial) -> Finding:
 
 def _share_of_bound(plan: HoppingPlan, trial: Trial, run: Run) -> float:
     design, array, worst = plan.design, plan.array, 0.0
-    windows = HoppingGrams(design)
+    windows, slack = HoppingGrams(design), 0.0
+    solved = design.model_copy(update={"channels": array.channels, "full_scale": plan.scale})
     noise = array.restart_table @ array.restart_table.conj().T
     with trial.open() as engine:
         runner, float_type = engine.runner, engine.runner.float_type
@@ -45,14 +47,18 @@ def _share_of_bound(plan: HoppingPlan, trial: Trial, run: Run) -> float:
             first, trace = windows.results, engine.push(pushed, segment.every)
             saved = trace.at - first
             grams = windows.push(join_parts(parts))[saved]
+            if plan.smoothing:
+                grams = smooth_floats(plan.smoothing, grams)
+                # Its truncation and its loading each move an eigenvalue by less than the loading.
+                slack = 2 * plan.smoothing.loading * plan.smoothing.word.lsb
 
             expected = array.whitener @ grams @ array.whitener.conj().T
             if plan.cholesky.raises_threshold:
                 expected -= level**2 * noise
-            excess = implied_grams(design, trace, trace.rank[saved]) - expected
+            excess = implied_grams(solved, trace, trace.rank[saved]) - expected
             measured = np.linalg.norm(np.nan_to_num(excess, nan=1e100), 2, axis=(1, 2))
             power = np.trace(grams, axis1=1, axis2=2).real + level**2
-            allowed = _allowed(plan, float_type, power, trace.overflow[saved])
+            allowed = _allowed(plan, float_type, power, trace.overflow[saved]) + slack
             for index in np.flatnonzero(measured > allowed)[:1]:
                 raise CheckError(
                     f"{run.name}: the Gram matrix of basis and factor is off by "

@@ -7,6 +7,7 @@ from functools import cached_property
 from rotarray.block.derived import Derived
 from rotarray.blocks.cholesky.plan import FACTOR, NORM, CholeskyPlan
 from rotarray.blocks.covariance.plan import CovariancePlan
+from rotarray.blocks.smoothing.plan import SmoothingPlan
 from rotarray.blocks.tracker.plan import Plan
 from rotarray.blocks.tracker.restarted import restarted
 from rotarray.design import Design
@@ -58,11 +59,25 @@ class HoppingPlan:
         )
 
     @cached_property
+    def smoothing(self) -> SmoothingPlan | None:
+        """It stands between the covariance and its factor, which then has a subarray's size."""
+        directions, array = self.design.directions, self.design.array
+        if directions is None or directions.smoothing is None or array is None:
+            return None
+        gains = array.gain_values(self.channels) if array.gains else None
+        return SmoothingPlan(self.covariance, directions.smoothing, gains)
+
+    @property
+    def scale(self) -> float:
+        """What 1 in the root of the factored matrix stands for, in the recording's units."""
+        return self.design.full_scale / (self.smoothing.gain if self.smoothing else 1)
+
+    @cached_property
     def cholesky(self) -> CholeskyPlan:
-        unloaded = self._array_for(0.0)
+        unloaded, smoothing = self._array_for(0.0), self.smoothing
         return CholeskyPlan(
-            self.covariance.triangle,
-            self.covariance.window_sum,
+            smoothing.triangle if smoothing else self.covariance.triangle,
+            smoothing.word if smoothing else self.covariance.window_sum,
             noise=unloaded.noise_shape if self.design.noise else None,
             whitens=unloaded.whitens,
             raises_threshold=self.design.algorithm == "surv",
@@ -75,9 +90,13 @@ class HoppingPlan:
         return self._array_for(math.sqrt(self.cholesky.white_loading) / gain)
 
     def _array_for(self, loading: float) -> Plan:
-        fixed = self.design.fixed
+        design, fixed = self.design, self.design.fixed
+        if self.smoothing:
+            size = self.smoothing.length
+            hdl = design.hdl.model_copy(update={"cells": min(design.hdl.cells or size, size)})
+            design = design.model_copy(update={"channels": size, "hdl": hdl})
         design = restarted(
-            self.design,
+            design,
             name=f"{self.design.name}_array",
             column_bits=max(fixed.factor_bits or fixed.word_bits, SHORTEST_COLUMN_BITS),
             norm=NORM,
@@ -103,7 +122,7 @@ class HoppingPlan:
     @property
     def threshold_gain(self) -> float:
         """The stored threshold over the one in the recording's units."""
-        return self.array.threshold_gain / self.design.full_scale
+        return self.array.threshold_gain / self.scale
 
     def threshold_code(self) -> int:
         code = self.cholesky.threshold.quantise(self.design.threshold * self.threshold_gain)[0]
@@ -112,7 +131,7 @@ class HoppingPlan:
     @property
     def unit(self) -> float:
         """What 1 in the array's factor stands for when the shift is 0, in the recording's units."""
-        return self.cholesky.unit * self.design.full_scale
+        return self.cholesky.unit * self.scale
 
     def explain(self) -> list[Derived]:
         """The derived values and the reason for each."""
@@ -127,6 +146,7 @@ class HoppingPlan:
                 f"snapshots{of_band} between results, each for the last {covariance.length}",
             ),
             Derived("covariance", _named(covariance.window_sum), "exact, and holds any input"),
+            *([self.smoothing.explain()] if self.smoothing else []),
             Derived(
                 "cholesky",
                 _named(FACTOR),

@@ -8,6 +8,7 @@ from rotarray.block.streams import Array, Items
 from rotarray.blocks.cholesky.model import Factors, factor_codes, factor_floats
 from rotarray.blocks.covariance.model import WindowSums
 from rotarray.blocks.hopping.plan import HoppingPlan
+from rotarray.blocks.smoothing.model import smooth
 from rotarray.blocks.tracker.restarted import solve
 
 _WORDS_AT_ONCE = 1 << 20
@@ -33,6 +34,8 @@ class HoppingRunner(Runner):
 
     def _factor(self, covariances: Array) -> Factors:
         plan = self._plan
+        if plan.smoothing:
+            covariances = smooth(plan.smoothing, covariances)
         threshold = self.control("threshold") if plan.has_threshold else 0
         thresholds = np.full(len(covariances), threshold)
         factor = factor_codes if self.is_fixed_point else factor_floats
