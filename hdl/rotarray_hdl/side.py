@@ -76,7 +76,11 @@ class VerilogSide(ABC):
         return render(package, f"{template}.j2", **usual | self.context() | more)
 
     def readme(self) -> str:
-        """Its ports and timing, for the generated README."""
+        """Its part of the generated README."""
+        return self.module_readme()
+
+    def module_readme(self) -> str:
+        """Its ports and timing, without a word on the `extras`."""
         return self.render("readme.md", name=self.outer.block.name, outer=self.outer)
 
     def extras(self) -> dict[str, str]:

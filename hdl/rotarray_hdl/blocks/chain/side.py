@@ -49,11 +49,21 @@ class Side(VerilogSide):
     def latency(self) -> int:
         return self.stage.latency + self.core.latency
 
+    @property
+    def read_out(self) -> int:
+        return self.core.read_out
+
+    def cycles_with_states(self, inputs: int) -> float:
+        return max(self.stage.cycles, self.core.cycles_with_states(inputs))
+
     def context(self) -> dict[str, Any]:
         return {"sideband": self._sideband, "span": span}
 
     def readme(self) -> str:
         return self.core.readme()
+
+    def module_readme(self) -> str:
+        return self.core.module_readme()
 
     def extras(self) -> dict[str, str]:
         return self.core.extras()

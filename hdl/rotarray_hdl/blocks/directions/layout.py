@@ -49,8 +49,7 @@ class Layout:
     def clocks(self) -> int:
         """At most, from the basis's last entry to the bearings."""
         plan = self.plan
-        columns = plan.places if plan.values else plan.channels // 2
-        scan = plan.grid.points * columns * self.groups + self.look_up + _SCAN_OVERHEAD
+        scan = plan.grid.points * plan.most_columns * self.groups + self.look_up + _SCAN_OVERHEAD
         return scan + peak_clocks(plan.grid.points, plan.places)
 
 

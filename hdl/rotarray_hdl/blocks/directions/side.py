@@ -51,7 +51,7 @@ class Side(VerilogSide):
         return {"search": self.block.search, "core": self.core.block.name}
 
     def readme(self) -> str:
-        core = self.core.render("readme.md", outer=self.core)
+        core = self.core.module_readme()
         registers = register_section(self) if self.block.controls else ""
         return f"{super().readme()}{registers}\n{core.replace('## The Verilog', '### The core', 1)}"
 

@@ -53,10 +53,6 @@ class Side(VerilogSide):
     def read_out(self) -> int:
         return self.timing.read_out
 
-    @property
-    def read_out(self) -> int:
-        return self.timing.read_out
-
     def cycles_with_states(self, inputs: int) -> float:
         return self.cycles
 

@@ -73,6 +73,11 @@ class SearchPlan:
         shown = self.design.window.length // _FRAMES_PER_SOURCE
         return max(1, min(most, shown, self.channels // 2))
 
+    @property
+    def most_columns(self) -> int:
+        """A search sums over the signal columns or the noise columns, whichever are fewer."""
+        return self.places if self.values else self.channels // 2
+
     @cached_property
     def geometries(self) -> list[Geometry]:
         """The array in wavelengths, for each bin or for all items."""
