@@ -63,20 +63,28 @@ def unit_file(name: str, module: str, constants: Constants | None = None) -> dic
     return {f"rtl/{name}_{module}.v": _render(name, module, constants or {})}
 
 
-def inverse_root_files(name: str, unit: Multiplier) -> dict[str, str]:
-    """NAME_inverse_root (clk, mantissa → inverse), and the module it may need."""
+def inverse_root_files(
+    name: str, unit: Multiplier, *, splits_products: bool = False
+) -> dict[str, str]:
+    """NAME_inverse_root (clk, mantissa → inverse), and the modules it may need.
+
+    `splits_products` spends four more clocks on Newton's step, for a faster clock.
+    """
     constants = inverse_root_constants(unit)
     text = _render(
         name,
         "inverse_root",
         constants,
-        latency=timing.inverse_root_latency(unit),
+        latency=timing.inverse_root_latency(unit, splits_products=splits_products),
+        splits_products=splits_products,
         has_newton_step=unit.has_newton_step,
         segments=_segments(unit, int(constants["DROP_BITS"].value)),
     )
     files = {f"rtl/{name}_inverse_root.v": text}
     if unit.has_newton_step:
         files |= unit_file(name, "pipe")
+        if splits_products:
+            files |= unit_file(name, "split_product")
     return files
 
 

@@ -41,8 +41,8 @@ def latencies(plan: Plan) -> Latencies:
     return Latencies(maker + 6, rotator + 1, 3)
 
 
-def inverse_root_latency(unit: Multiplier) -> int:
-    return 7 if unit.has_newton_step else 3
+def inverse_root_latency(unit: Multiplier, *, splits_products: bool = False) -> int:
+    return (11 if splits_products else 7) if unit.has_newton_step else 3
 
 
 def rotation_bits(plan: Plan) -> int:

@@ -27,4 +27,4 @@ def cholesky_files(name: str, plan: CholeskyPlan) -> dict[str, str]:
         for module, template in templates.items()
     }
     shared = part_files(name, "walk", "counter", "memory")
-    return files | shared | inverse_root_files(name, rules.ROOT)
+    return files | shared | inverse_root_files(name, rules.ROOT, splits_products=True)

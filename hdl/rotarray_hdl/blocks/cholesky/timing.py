@@ -5,7 +5,7 @@ import math
 from rotarray.blocks.cholesky.plan import LOADING, POWER_BITS, ROOT, CholeskyPlan
 from rotarray_hdl.units.timing import inverse_root_latency
 
-ROOT_CLOCKS = inverse_root_latency(ROOT)
+ROOT_CLOCKS = inverse_root_latency(ROOT, splits_products=True)
 _REMAINDER_CLOCKS = 7
 _DIVIDE_CLOCKS = 7
 _SQUARE_CLOCKS = 31
