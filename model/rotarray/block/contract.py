@@ -36,6 +36,18 @@ class Score(NamedTuple):
         return self.value >= self.limit if self.higher_is_better else self.value <= self.limit
 
 
+class Plot(NamedTuple):
+    """Curves for the report of `explore`."""
+
+    title: str
+    x_label: str
+    y_label: str
+    x: Array
+    y: Array
+    """One value for each x, or a row of them."""
+    is_line: bool = True
+
+
 class Summary(Protocol):
     """A dataclass of counts over one run of `track`; `str` gives them to a person."""
 
@@ -111,6 +123,10 @@ class Block(ABC):
     def score(self, recording: Recording | None) -> list[Score]:
         """The model's figures on a recording, or else on a built-in signal."""
         raise InputError(f"`rotarray explore` has no score for a {self.kind} block.")
+
+    def plots(self, recording: Recording | None) -> list[Plot]:
+        """What a report should show besides the rank, the values and the angles over time."""
+        return []
 
     def workload(self) -> Array:
         """Rows on which to count instructions when the user gives none."""

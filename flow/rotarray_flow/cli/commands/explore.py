@@ -21,6 +21,7 @@ def command(
     subspace_error: float | None = None,
     direction_error: float | None = None,
     spacing: float | None = None,
+    output_error: float | None = None,
     vary: Annotated[list[Option] | None, Parameter(consume_multiple=False)] = None,
     snr: Annotated[list[float] | None, Parameter(consume_multiple=False)] = None,
     seed: int | None = None,
@@ -46,6 +47,9 @@ def command(
         Largest difference from the SVD's directions in degrees, at the 95th percentile.
     spacing
         Element spacing in wavelengths, for --direction-error; 0.5 by default.
+    output_error
+        Largest error in dB of the residual, the beam or the singular values; by default 1 for the
+        residual, and each other output's usual limit.
     vary
         An option to search as well as the widths; repeat for several.
     snr
@@ -60,44 +64,30 @@ def command(
     scheduler
         Address of a Dask scheduler that runs the points, as tcp://HOST:8786.
     """
-    from rotarray.blocks.table import load_design
-    from rotarray.design import Design
-    from rotarray.errors import InputError
-    from rotarray.support.files import refuse_to_overwrite
+    from rotarray_flow import Targets, explore
 
-    loaded = load_design(design)
     targets = _given(
         agreement=agreement,
         subspace_error=subspace_error,
         direction_error=direction_error,
         spacing=spacing,
+        output_error=output_error,
     )
     options = _given(
         vary=vary, snr_db=snr, seed=seed, snapshots=snapshots, jobs=jobs, scheduler=scheduler
     )
     with output.progress() as progress:
-        study: Any
-        shared: dict[str, Any] = {"out": out, "reading": reading, "progress": progress}
-        if isinstance(loaded, Design):
-            from rotarray_flow.jobs.explore.job import explore
-            from rotarray_flow.jobs.explore.targets import Targets
-
-            study = explore(
-                design, recording or None, targets=Targets(**targets), **options, **shared
-            )
-            if study.reused:
-                output.message(f"Resumed: {study.reused} points came from an earlier run.")
-        else:
-            # Another kind's `explore` returns an object with `verdict`, `notes`, `design` (None
-            # if there is none) and `summary()`.
-            from rotarray_flow.jobs.explore.toeplitz.job import explore as explore_kind
-
-            if loaded.algorithm != "toeplitz":
-                raise InputError(f'`rotarray explore` does not take "{loaded.algorithm}" designs.')
-            if targets or options:
-                output.message("warning: targets and search options apply to trackers only")
-            refuse_to_overwrite(out / "design.toml", design)
-            study = explore_kind(loaded, recording or None, **shared)
+        study = explore(
+            design,
+            recording or None,
+            targets=Targets(**targets) if targets else None,
+            out=out,
+            reading=reading,
+            progress=progress,
+            **options,
+        )
+    if reused := getattr(study, "reused", 0):
+        output.message(f"Resumed: {reused} points came from an earlier run.")
     for note in study.notes:
         output.message(f"note: {note}")
     written = [out / "design.toml"] * (study.design is not None) + [out / "report.html"]

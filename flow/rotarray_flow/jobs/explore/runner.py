@@ -61,6 +61,11 @@ def together(searches: Sequence[Search[T]]) -> Search[list[T]]:
         replies = {index: [next(points) for _ in trials] for index, trials in wanted.items()}
 
 
+def _answers_of(design: Design) -> str:
+    """The window's kind changes the SVD's answers, and the algorithm floating point's output."""
+    return design.window.kind + (design.algorithm if design.output != "rank" else "")
+
+
 class Runner:
     """Measures trials on `stimuli`. With a `folder`, each result is kept there as it arrives."""
 
@@ -84,15 +89,14 @@ class Runner:
             self._digest.update(stimulus.samples.data)
 
     def cases(self, design: Design) -> list[Case]:
-        """Of all that a study varies, only the window's kind changes the SVD's answers."""
-        kind = design.window.kind
+        kind = _answers_of(design)
         if kind not in self._cases:
             done, total = 0, sum(stimulus.settling + stimulus.scored for stimulus in self.stimuli)
 
             def advance(snapshots: int) -> None:
                 nonlocal done
                 done += snapshots
-                self._progress(f"Taking the SVD of each {kind} window", done, total)
+                self._progress(f"Taking the SVD of each {design.window.kind} window", done, total)
 
             self._cases[kind] = [prepare(stimulus, design, advance) for stimulus in self.stimuli]
         return self._cases[kind]
@@ -127,9 +131,9 @@ class Runner:
         return points
 
     def _shared_cases(self, design: Design) -> Any:
-        if design.window.kind not in self._shared:
-            self._shared[design.window.kind] = self._workers.share(self.cases(design))
-        return self._shared[design.window.kind]
+        if (kind := _answers_of(design)) not in self._shared:
+            self._shared[kind] = self._workers.share(self.cases(design))
+        return self._shared[kind]
 
     def _key(self, trial: Trial) -> str:
         digest = self._digest.copy()

@@ -58,11 +58,16 @@ class Study:
             if error and least
             else ""
         )
+        residual = (
+            ""
+            if quality.output_error is None
+            else f" The residual is within {quality.output_error:.2f} dB of floating point's."
+        )
         return (
             f"{opening} factor of {widths.factor} bits, a basis of {widths.basis} and "
             f"coefficients of {widths.coefficient} meet the targets: the rank is the SVD's on "
             f"{percent(quality.agreement)} of the clear snapshots and "
-            f"{percent(quality.agreement_all)} of all.{subspace}"
+            f"{percent(quality.agreement_all)} of all.{subspace}{residual}"
         )
 
     def _failure(self, diagnosis: Diagnosis) -> str:

@@ -6,9 +6,6 @@ from dataclasses import dataclass, replace
 from rotarray.errors import InputError
 from rotarray.support.percent import percent
 
-ERROR_QUANTILE = 0.95
-"""The subspace and direction errors are those that this share of the states stays within."""
-
 SPENT_SHARE = 0.2
 """Of the wrong ranks that a target allows. They come in bursts, so their count varies widely."""
 
@@ -29,6 +26,8 @@ class Quality:
     """How many were scored."""
     is_complete: bool
     """False if the run was stopped once it could no longer meet its targets."""
+    output_error: float | None = None
+    """Decibels between the residual and floating point's; None if the design gives no output."""
 
     @staticmethod
     def worst(qualities: Sequence["Quality"]) -> "Quality":
@@ -43,6 +42,7 @@ class Quality:
             sum(quality.overflows for quality in qualities),
             sum(quality.snapshots for quality in qualities),
             all(quality.is_complete for quality in qualities),
+            largest([quality.output_error for quality in qualities]),
         )
 
 
@@ -58,6 +58,9 @@ class Targets:
     """Degrees between ESPRIT on the tracker and on the SVD, at the 95th percentile."""
     spacing: float = 0.5
     """The line array's element spacing in wavelengths, for `direction_error`."""
+    output_error: float | None = None
+    """Decibels by which the residual, the beam or the singular values may differ from floating
+    point's. None leaves each its usual limit, which is 1 dB for the residual."""
 
     def __post_init__(self) -> None:
         if not 0 < self.agreement <= 1:
@@ -69,6 +72,7 @@ class Targets:
             ("subspace error", self.subspace_error, 1, "the sine of an angle"),
             ("direction error", self.direction_error, 90, "degrees"),
             ("spacing", self.spacing, 1000, "wavelengths"),
+            ("output error", self.output_error, 100, "decibels"),
         ):
             if value is not None and not 0 < value < top:
                 raise InputError(f"the {name} is {value:g}. Give {unit}, between 0 and {top}.")
@@ -90,6 +94,7 @@ class Targets:
         for name, unit, value, limit in (
             ("subspace", "", quality.subspace_error, self.subspace_error),
             ("direction", "°", quality.direction_error, self.direction_error),
+            ("residual", " dB", quality.output_error, self.output_error),
         ):
             if value is not None and limit is not None and value > limit:
                 missed.append(f"a {name} error of {value:.3g}{unit}, not {limit:g}{unit}")
@@ -111,4 +116,5 @@ class Targets:
             agreement=self.agreement_with_margin(best.agreement),
             subspace_error=halfway(self.subspace_error, best.subspace_error),
             direction_error=halfway(self.direction_error, best.direction_error),
+            output_error=halfway(self.output_error, best.output_error),
         )

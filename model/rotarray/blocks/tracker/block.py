@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from rotarray.block.contract import Block
+from rotarray.block.contract import Block, Score
 from rotarray.block.derived import Derived
 from rotarray.block.runner import Runner
 from rotarray.block.streams import Array, Control, Field, Stream
@@ -17,6 +17,7 @@ from rotarray.blocks.tracker.summary import TrackSummary
 from rotarray.blocks.tracker.trace import Trace
 from rotarray.design import Design
 from rotarray.fixed.formats import Format
+from rotarray.recordings import Recording
 
 _LONGEST_SETTLING = 1024
 _SCENE_ENTRIES = 1200 * 8 * 8
@@ -87,6 +88,11 @@ class TrackerBlock(Block):
         from rotarray.blocks.tracker.agreement import agreement_check
 
         return [agreement_check(self.design, trial)] if trial.recording else []
+
+    def score(self, recording: Recording | None) -> list[Score]:
+        from rotarray.blocks.tracker.scores import subspace_scores
+
+        return subspace_scores(self, recording)
 
     def explain(self) -> list[Derived]:
         return self.plan.explain()

@@ -48,6 +48,7 @@ def bits_figure(study: Study) -> Figure:
             targets.direction_error,
             goal.direction_error,
         ),
+        ("Residual error (dB)", lambda q: q.output_error, targets.output_error, goal.output_error),
     ]
     rows = [row for row in rows if row[1](finding.widest.quality) is not None]
     figure = Figure(figsize=(WIDTH, 0.9 + 2.2 * len(rows)), layout="constrained")

@@ -33,7 +33,7 @@ def report_page(study: Study, design_text: str | None) -> str:
         compared=_compared(study),
         by_options=_labelled(each.chosen or each.widest for each in study.findings),
         every_point=_labelled(study.points),
-        images={name: _data_address(plot(study)) for name, plot in plots.items()},
+        images={name: data_address(plot(study)) for name, plot in plots.items()},
         design_text=design_text,
         version=version("rotarray"),
         luts_per_dsp=LUTS_PER_DSP,
@@ -65,7 +65,7 @@ def _compared(study: Study) -> list[tuple[str, Point]]:
     return rows
 
 
-def _data_address(figure: Figure) -> str:
+def data_address(figure: Figure) -> str:
     image = io.BytesIO()
     # With no date and a fixed salt, the same study gives the same bytes.
     with mpl.rc_context({"svg.hashsalt": "rotarray"}):

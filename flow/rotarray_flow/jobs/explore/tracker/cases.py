@@ -7,6 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rotarray.blocks.table import block_for
+from rotarray.blocks.tracker.model import FloatModel
+from rotarray.blocks.tracker.plan import Plan
+from rotarray.blocks.tracker.scores import residual_energy
 from rotarray.blocks.tracker.svd_reference import Oracle
 from rotarray.design import Design
 from rotarray.errors import InputError
@@ -31,6 +35,8 @@ class Case:
     """From the threshold to the 99th percentile of the largest singular value."""
     last_values: NDArray[np.float64]
     """The singular values of one band's last `SHOWN_SNAPSHOTS`."""
+    residuals: NDArray[np.float64]
+    """Floating point's residual energy up to the end of each block, if the design gives one."""
 
 
 def prepare(stimulus: Stimulus, design: Design, advance: Callable[[int], None]) -> Case:
@@ -38,11 +44,16 @@ def prepare(stimulus: Stimulus, design: Design, advance: Callable[[int], None]) 
     oracle = Oracle(design.changed({"threshold": stimulus.threshold}))
     every, shown = stimulus.every, SHOWN_SNAPSHOTS * design.bands
     ranks, clear, vectors, largest, last = [], [], [], [], []
+    exact = FloatModel(oracle.design) if design.output != "rank" else None
+    front, residuals = block_for(design).front(np.float64), []
     for start, block in stimulus.blocks():
-        reference = oracle.push(block, every)
+        seen = front(block)
+        reference, trace = oracle.push(seen, every), exact and exact.push(block)
         advance(len(block))
         if start < 0:
             continue
+        if exact and trace:
+            residuals.append(residual_energy(Plan(design), seen, trace))
         ranks.append(reference.rank.astype(np.int8))
         clear.append(reference.clear())
         vectors.append(reference.vectors)
@@ -66,6 +77,7 @@ def prepare(stimulus: Stimulus, design: Design, advance: Callable[[int], None]) 
         np.concatenate(vectors)[is_judged],
         float(20 * np.log10(max(peak, 1.0))),
         last_of_one_band(np.concatenate(last), design.bands),
+        np.cumsum(residuals),
     )
 
 

@@ -66,7 +66,7 @@ def inspect(
     for case in cases:
         stimulus = case.stimulus
         peaks["input"] = max(peaks["input"], stimulus.peak / design.full_scale)
-        for start, trace in traces(design, stimulus, every=1):
+        for start, trace, _ in traces(design, stimulus, every=1):
             for word, scale in (("factor", design.full_scale), ("basis", 1.0)):
                 parts = getattr(trace, word).view(np.float64)
                 peaks[word] = max(peaks[word], float(np.abs(parts).max()) / scale)

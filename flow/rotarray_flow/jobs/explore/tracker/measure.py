@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 
 from rotarray.blocks.tracker.model import FloatModel, Model
 from rotarray.blocks.tracker.plan import Plan
+from rotarray.blocks.tracker.scores import ERROR_QUANTILE, residual_energy, residual_error_db
 from rotarray.blocks.tracker.svd_reference import subspace_errors
 from rotarray.blocks.tracker.trace import Trace
 from rotarray.design import Design
 from rotarray.doa import esprit
-from rotarray_flow.jobs.explore.targets import ERROR_QUANTILE, Quality, Targets
+from rotarray_flow.jobs.explore.targets import Quality, Targets
 from rotarray_flow.jobs.explore.tracker.cases import Case
 from rotarray_flow.jobs.explore.tracker.stimuli import Stimulus
 
@@ -41,15 +42,21 @@ def measure(trial: Trial, cases: Sequence[Case]) -> list[Quality]:
 
 def traces(
     design: Design, stimulus: Stimulus, every: int, *, is_float: bool = False
-) -> Iterator[tuple[int, Trace]]:
-    """The trace of each of the stimulus's blocks. Its overflow flags leave out input clipping."""
+) -> Iterator[tuple[int, Trace, float]]:
+    """Each block's trace and residual energy. The overflow flags leave out input clipping."""
     design = design.changed({"threshold": stimulus.threshold})
     engine = (FloatModel if is_float else Model)(design)
-    word = engine.plan.input
+    plan, front = Plan(design), engine.block.front(np.float64)
+    word = engine.block.input.format
     limits = (-design.full_scale, word.max_code * word.lsb * design.full_scale)
     for start, block in stimulus.blocks():
         held = block if is_float else np.clip(block.view(np.float64), *limits).view(block.dtype)
-        yield start, engine.push(held, every)
+        trace = engine.push(held, every)
+        yield (
+            start,
+            trace,
+            0.0 if trace.output is None else residual_energy(plan, front(held), trace),
+        )
 
 
 def _measure_case(trial: Trial, case: Case) -> Quality:
@@ -59,11 +66,15 @@ def _measure_case(trial: Trial, case: Case) -> Quality:
     misses = clear_misses = overflows = end = 0
     subspace: list[float] = []
     direction: list[float] = []
-    for start, trace in traces(trial.design, stimulus, stimulus.every, is_float=trial.is_float):
+    plan, energies = Plan(trial.design), list[float]()
+    for start, trace, energy in traces(
+        trial.design, stimulus, stimulus.every, is_float=trial.is_float
+    ):
         overflows += int(trace.overflow.sum())
         if start < 0:
             continue
         end = start + len(trace.rank)
+        energies.append(energy)
         is_wrong = trace.rank != case.rank[start:end]
         misses += int(is_wrong.sum())
         clear_misses += int((is_wrong & case.is_clear[start:end]).sum())
@@ -87,8 +98,15 @@ def _measure_case(trial: Trial, case: Case) -> Quality:
         has_failed = (
             overflows or clear_misses > allowed_misses + 1 or outliers > allowed_outliers + 1
         )
+        if targets.output_error is not None and sum(energies) > case.residuals[-1]:
+            at_least = residual_error_db(plan, sum(energies), case.residuals[-1], stimulus.scored)
+            has_failed = has_failed or at_least > targets.output_error
         if trial.stops_early and has_failed:
             break
+    output_error = None
+    if len(case.residuals):
+        exact = case.residuals[len(energies) - 1]
+        output_error = round(residual_error_db(plan, sum(energies), exact, end), 4)
     clear = max(1, int(case.is_clear[:end].sum()))
     return Quality(
         agreement=(clear - clear_misses) / clear,
@@ -98,6 +116,7 @@ def _measure_case(trial: Trial, case: Case) -> Quality:
         overflows=overflows,
         snapshots=end,
         is_complete=end == stimulus.scored,
+        output_error=output_error,
     )
 
 
