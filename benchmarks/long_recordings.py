@@ -29,13 +29,16 @@ def write_repeated(path: Path, piece: np.ndarray, count: int) -> None:
 
 
 def track(folder: Path, recording: str, engine: str) -> tuple[float, float]:
+    return run(folder, "track", "design.toml", recording, "--engine", engine, "--out", "t.npz")
+
+
+def run(folder: Path, *arguments: str) -> tuple[float, float]:
     """CPU seconds, and the megabytes of the largest process."""
-    program = Path(sys.executable).with_name("rotarray")
-    command = [program, "track", "design.toml", recording, "--engine", engine, "--out", "t.npz"]
+    command = [Path(sys.executable).with_name("rotarray"), *arguments]
     child = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(child.pid, 0)
     if status:
-        sys.exit(f"rotarray track failed on {recording}")
+        sys.exit(f"rotarray {' '.join(arguments)} failed")
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / (
         1e6 if sys.platform == "darwin" else 1e3
     )

@@ -21,7 +21,7 @@ from rotarray.blocks.tracker.svd_reference import Oracle
 from rotarray.design.file import design_text
 from rotarray.scenes import switching_scene
 from rotarray_flow import Targets, explore
-from rotarray_flow.jobs.explore.report import FILES
+from rotarray_flow.jobs.explore.files import FILES
 from rotarray_flow.jobs.explore.runner import POINTS_FOLDER
 from rotarray_flow.jobs.explore.space import widths_of, with_widths
 from rotarray_flow.jobs.word_lengths.prediction import Widths

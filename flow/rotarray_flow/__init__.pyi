@@ -13,7 +13,7 @@ from .jobs.explore.targets import Targets as Targets
 from .jobs.generate import explain as explain
 from .jobs.generate import generate as generate
 from .jobs.init.job import init as init
-from .jobs.init.propose import Proposal as Proposal
+from .jobs.init.proposal import Proposal as Proposal
 from .jobs.track import save_track as save_track
 from .jobs.track import track as track
 from .jobs.verify.job import verify as verify

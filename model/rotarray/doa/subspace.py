@@ -24,7 +24,7 @@ def signal_basis(
         differs = np.not_equal(ranks, sources)
         # SURV's noise columns are the threshold's excess over the data, so they count against.
         is_positive = (np.arange(design.channels) < ranks[differs, None]) | (
-            design.algorithm == "ulv"
+            design.algorithm != "surv"
         )
         R = factor[differs] / design.full_scale
         gram = (R * np.where(is_positive, 1, -1)[:, None]) @ adjoint(R)

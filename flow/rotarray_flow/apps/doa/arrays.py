@@ -23,7 +23,7 @@ from rotarray_flow.apps.doa.antenna_survey import steady_offset, survey_antennas
 from rotarray_flow.apps.doa.request import Request
 from rotarray_flow.apps.doa.survey import Survey
 from rotarray_flow.capture.flaws import examine
-from rotarray_flow.jobs.init.propose import propose_for
+from rotarray_flow.jobs.init.propose import Wishes, propose_for
 
 WINDOW_SECONDS = 2.0
 """How much sound a proposed tracker remembers. Shorter windows let reflections win."""
@@ -72,7 +72,7 @@ class Antennas:
         capture = self._capture
         if not capture.moments.uncentred.any():
             return _design("tracker", capture.recording.channels, 1, window or 32, 1.0, 1.0)
-        return propose_for(capture, window=window, progress=progress).design
+        return propose_for(capture, Wishes(window=window), progress).design
 
     def directions(self, bases: Array, ranks: Array, sources: int | None) -> Array:
         survey, channels = self.survey, len(self.survey.live)

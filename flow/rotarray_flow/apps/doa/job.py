@@ -76,6 +76,10 @@ def find_directions(
     if design is not None:
         design = design if isinstance(design, Design) else load_design(design)
         _check_design(design, recording, window, is_sound=band is not None)
+        if gains is None and design.array is not None and design.array.gains is not None:
+            gains = design.array.gain_values(design.channels)
+        # The search runs here, on the whole array's basis.
+        design = design.changed({"directions": None})
     if isinstance(gains, str | os.PathLike):
         gains = read_gains(gains, recording.channels)
     checked = None if gains is None else as_gains(gains, recording.channels)
@@ -87,12 +91,18 @@ def find_directions(
     )
     survey = array.survey
     design = design or array.propose(window, progress)
-    moments = rows.regular_moments(array.frame_count, every)
+    hop = (design.window.hop or design.window.length) if design.window.kind == "hopping" else 1
+    if hop > array.frame_count:
+        raise InputError(
+            f"{recording.name} ends before the design's first hop of {hop}. "
+            "Give a longer recording, or a shorter window.hop."
+        )
+    moments = rows.regular_moments(array.frame_count, every, hop)
     if every is None:
         progress("Placing the rows", 0, 0)
         length = array.recent_frames(design)
         bursts = rows.burst_moments(array.frames(), length, _threshold_power(design), moments)
-        moments = np.union1d(moments, bursts)
+        moments = np.union1d(moments, np.minimum((bursts // hop + 1) * hop - 1, moments[-1]))
     at = array.newest_sample(moments)
     with open_engine(engine, design) as tracker:
         rank, history, has_faded = _tracked(tracker, array, moments, request, progress)
@@ -172,6 +182,11 @@ def _check_design(
         raise InputError(
             f"the design has {design.channels} channels, but {recording.name} has "
             f"{recording.channels}. Change the design, or leave it out to have one proposed."
+        )
+    if design.stft is not None:
+        raise InputError(
+            "a design with [stft] finds its own talkers. Run it with `rotarray track`, "
+            "or leave it out."
         )
     if not design.complex:
         raise InputError(

@@ -18,9 +18,11 @@ _STILL_THERE = 0.7
 _SAME_DEGREES = 5.0
 
 
-def regular_moments(frames: int, every: int | None) -> Array:
-    step = min(every or math.ceil(frames / MOMENTS), frames)
-    return np.append(np.arange(step - 1, frames - 1, step), frames - 1)
+def regular_moments(frames: int, every: int | None, hop: int) -> Array:
+    """Frames that end a `hop`, after each `every` frames or the next hop, and the last such."""
+    results = frames // hop
+    step = min(math.ceil(every / hop) if every else math.ceil(results / MOMENTS), results)
+    return np.asarray(hop * np.append(np.arange(step, results, step), results) - 1)
 
 
 def burst_moments(frames: Iterable[Array], length: int, power: float, moments: Array) -> Array:

@@ -15,9 +15,11 @@ def command(
     name: str | None = None,
     algorithm: Literal["surv", "ulv"] = "surv",
     window: int | None = None,
-    window_kind: Literal["sliding", "exponential"] | None = None,
+    window_kind: Literal["sliding", "exponential", "hopping"] | None = None,
     noise: Path | None = None,
     noise_level: float | None = None,
+    target: str | None = None,
+    clock_mhz: float | None = None,
     plot: Path | None = None,
     force: bool = False,
     reading: ReadFlags = None,
@@ -36,11 +38,17 @@ def command(
     window
         Snapshots in the window; by default four for each channel, and at least 32.
     window_kind
-        By default sliding, unless the dynamic range calls for exponential.
+        By default sliding, unless the dynamic range calls for exponential, or the --target for
+        hopping.
     noise
         A recording of the noise alone, stored as the main one is. Its colour is taken up too.
     noise_level
         The noise's standard deviation on one channel, in the recording's units.
+    target
+        A processor or an FPGA of `rotarray cost`, on which the design must keep up with the
+        recording's sample rate or --sample-rate.
+    clock_mhz
+        The target's clock; 100 by default.
     plot
         PNG, SVG or PDF file for the singular values over time.
     force
@@ -59,6 +67,8 @@ def command(
             window_kind=window_kind,
             noise=noise,
             noise_level=noise_level,
+            target=target,
+            clock_mhz=clock_mhz,
             plot=plot,
             force=force,
             reading=reading,

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rotarray_flow.jobs.init.propose import Proposal
+from rotarray_flow.jobs.init.proposal import Proposal
 from rotarray_flow.jobs.init.spectrum import decibels
 
 if TYPE_CHECKING:

@@ -3,7 +3,6 @@
 import hashlib
 from dataclasses import replace
 from pathlib import Path
-from typing import Literal
 
 from rotarray.design.identifiers import check_identifier
 from rotarray.errors import InputError
@@ -20,7 +19,9 @@ from rotarray.support.guard import guarded
 from rotarray.support.inputs import Source, open_source, source_files
 from rotarray.support.progress import Progress, silent
 from rotarray_flow.jobs.init.charts import spectrum_figure
-from rotarray_flow.jobs.init.propose import Proposal, WindowKind, propose_design
+from rotarray_flow.jobs.init.proposal import Proposal
+from rotarray_flow.jobs.init.propose import Algorithm, propose_design
+from rotarray_flow.jobs.init.words import WindowKind
 from rotarray_flow.jobs.word_lengths.design_file import commented_design
 
 _SEAL = "\n# `rotarray init` replaces this file only while it is unedited. Checksum: "
@@ -33,11 +34,13 @@ def init(
     out: FileName | None = None,
     *,
     name: str | None = None,
-    algorithm: Literal["surv", "ulv"] = "surv",
+    algorithm: Algorithm = "surv",
     window: int | None = None,
     window_kind: WindowKind | None = None,
     noise: Source | None = None,
     noise_level: float | None = None,
+    target: str | None = None,
+    clock_mhz: float | None = None,
     plot: FileName | None = None,
     force: bool = False,
     reading: ReadOptions | None = None,
@@ -46,8 +49,9 @@ def init(
     """Propose a design for a recording, and write it with its reasons to the file `out`.
 
     `noise` is a recording of the noise alone and `noise_level` its standard deviation; with
-    neither, the noise is estimated. `plot` gets the singular values over time. A file at `out`
-    that init did not write, or that was edited since, is replaced only with `force`.
+    neither, the noise is estimated. On a `target` at `clock_mhz`, the design keeps up with the
+    recording's sample rate. `plot` gets the singular values over time. A file at `out` that init
+    did not write, or that was edited since, is replaced only with `force`.
     """
     inputs = [*source_files(recording), *source_files(noise)]
     check_output(plot, PLOT_SUFFIXES, *inputs)
@@ -67,6 +71,8 @@ def init(
         window_kind=window_kind,
         noise=noise,
         noise_level=noise_level,
+        target=target,
+        clock_mhz=clock_mhz,
         progress=progress,
     )
     if plot is not None:

@@ -84,7 +84,9 @@ def faint_source(capture: Capture, length: int, *, may_lengthen: bool) -> Faint 
     if needed <= 1.25 * length:
         return None
     if may_lengthen:
-        length = max(length, min(2 ** math.ceil(math.log2(8 * needed)), MAX_WINDOW, span))
+        # Longer than needed gives better directions, while the recording holds several.
+        wanted = min(8 * needed, max(2 * needed, samples / 8))
+        length = max(length, min(2 ** round(math.log2(wanted)), MAX_WINDOW, span))
     if needed > 2 * length:
         return None
     reach = math.sqrt(length) + _noise_spread(capture, 1.5)

@@ -2,162 +2,107 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from rotarray.blocks.tracker.model import Model
-from rotarray.blocks.tracker.svd_reference import Agreement, Oracle
+from rotarray.blocks.tracker.svd_reference import Agreement
 from rotarray.design import Design
 from rotarray.design.schema import MAX_CHANNELS
 from rotarray.errors import InputError
 from rotarray.recordings import Recording, as_recording
-from rotarray.support.percent import percent
 from rotarray.support.progress import Progress, silent
 from rotarray_flow.capture.flaws import Capture, examine
 from rotarray_flow.jobs.init import looks, separation, thresholds
-from rotarray_flow.jobs.init.spectrum import Gap, Spectrum, decibels
-from rotarray_flow.jobs.word_lengths.excerpts import Levels, representative, scan
+from rotarray_flow.jobs.init.proposal import Proposal
+from rotarray_flow.jobs.init.rates import Pace
+from rotarray_flow.jobs.init.spectrum import decibels
+from rotarray_flow.jobs.init.words import TRIAL_AGREEMENT, WindowKind, first_that_works, word_bits
+from rotarray_flow.jobs.word_lengths.excerpts import PIECES, Levels, representative, scan
 from rotarray_flow.jobs.word_lengths.loading import load_model
-from rotarray_flow.jobs.word_lengths.prediction import predict_input_bits, predict_widths
+from rotarray_flow.jobs.word_lengths.prediction import predict_input_bits
 
-WindowKind = Literal["sliding", "exponential"]
+Algorithm = Literal["surv", "ulv"]
 
 FEWEST_SNAPSHOTS = 8
 TRIAL_SNAPSHOTS = 8192
-TRIAL_AGREEMENT = 0.99
 WIDE_INPUT = 24
-SPARE_BITS = 3
-"""Over the prediction, since the next recording will differ."""
-
-WIDEST_SLIDING = 26
-"""Beyond this width the exponential window is proposed, which needs about half the bits per dB."""
 
 
 @dataclass(frozen=True, eq=False)
-class Proposal:
-    """A design, and the evidence for it."""
+class Wishes:
+    """What the user fixed; the rest is chosen from the recording."""
 
-    design: Design
-    noise_level: float
-    """The noise's standard deviation on one channel, given or estimated."""
-    gap: Gap | None
-    """The levels between which the threshold lies; None when there is no clear gap."""
-    dynamic_range_db: float
-    """From the threshold to the largest singular value."""
-    agreement: Agreement
-    """Of the bit-true model with the SVD, on up to `TRIAL_SNAPSHOTS` of the recording."""
-    spectrum: Spectrum
-    reasons: dict[str, str]
-    """Why each of the design's dotted keys has its value."""
-    notes: tuple[str, ...]
-    """Doubts and alternatives that the user should read."""
-
-    @property
-    def median_rank(self) -> int:
-        return int(np.median(self.spectrum.ranks(self.design.threshold)))
-
-    @property
-    def verdict(self) -> str:
-        design, ranks = self.design, self.spectrum.ranks(self.design.threshold)
-        spread = f"{ranks.min()} to {ranks.max()}, median " * bool(ranks.min() < ranks.max())
-        gap = f"in a gap of {self.gap.width_db:.0f} dB" if self.gap else "with no clear gap"
-        clear = self.agreement.clear
-        of_clear = "" if math.isnan(clear) else f"{percent(clear)} of the clear snapshots and "
-        return (
-            f"{design.channels} {'complex' if design.complex else 'real'} channels, with noise of "
-            f"{self.noise_level:.3g} rms and {self.dynamic_range_db:.0f} dB of range.\n"
-            f"The threshold is {design.threshold:g}, {gap}; the rank is "
-            f"{spread}{self.median_rank}.\n"
-            f"{design.algorithm.upper()}, {design.window.kind} window of {design.window.length}, "
-            f"{design.fixed.word_bits}-bit words: the SVD's rank on {of_clear}"
-            f"{percent(self.agreement.all)} of all."
-        )
-
-    def summary(self) -> dict[str, Any]:
-        """The findings as plain data, as `--json` prints them."""
-        return {
-            "design": self.design.to_dict(),
-            "noise_level": self.noise_level,
-            "gap_db": self.gap and round(self.gap.width_db, 2),
-            "dynamic_range_db": round(self.dynamic_range_db, 2),
-            "median_rank": self.median_rank,
-            "agreement": self.agreement.clear,
-            "agreement_all": self.agreement.all,
-            "notes": list(self.notes),
-        }
+    name: str = "tracker"
+    algorithm: Algorithm = "surv"
+    window: int | None = None
+    window_kind: WindowKind | None = None
+    noise: Recording | ArrayLike | None = None
+    noise_level: float | None = None
 
 
 def propose_design(
     recording: Recording | ArrayLike,
     *,
     name: str = "tracker",
-    algorithm: Literal["surv", "ulv"] = "surv",
+    algorithm: Algorithm = "surv",
     window: int | None = None,
     window_kind: WindowKind | None = None,
     noise: Recording | ArrayLike | None = None,
     noise_level: float | None = None,
+    target: str | None = None,
+    clock_mhz: float | None = None,
     progress: Progress = silent,
 ) -> Proposal:
     """A design whose rank separates the signals in snapshots × channels from their noise.
 
     `noise` is a recording of the noise alone and `noise_level` its standard deviation; with
-    neither, the noise is estimated. Whatever is not given is chosen from the recording.
+    neither, the noise is estimated. On a `target` at `clock_mhz`, the design keeps up with the
+    recording's sample rate. Whatever is not given is chosen from the recording.
     """
     recording = as_recording(recording)
     _check(recording, window)
-    return propose_for(
-        examine(recording, progress),
-        name=name,
-        algorithm=algorithm,
-        window=window,
-        window_kind=window_kind,
-        noise=noise,
-        noise_level=noise_level,
-        progress=progress,
-    )
+    if target is None and clock_mhz is not None:
+        raise InputError("--clock-mhz is a target's. Add --target, or leave it out.")
+    pace = None if target is None else Pace.checked(target, clock_mhz, recording.sample_rate)
+    capture = examine(recording, progress)
+    wishes = Wishes(name, algorithm, window, window_kind, noise, noise_level)
+    proposal = propose_for(capture, wishes, progress)
+    return proposal if pace is None else _keeping_up(proposal, pace, capture, wishes, progress)
 
 
-def propose_for(
-    capture: Capture,
-    *,
-    name: str = "tracker",
-    algorithm: Literal["surv", "ulv"] = "surv",
-    window: int | None = None,
-    window_kind: WindowKind | None = None,
-    noise: Recording | ArrayLike | None = None,
-    noise_level: float | None = None,
-    progress: Progress = silent,
-) -> Proposal:
-    """As `propose_design`, for a recording that has been examined."""
+def propose_for(capture: Capture, wishes: Wishes, progress: Progress) -> Proposal:
+    """For a recording that has been examined."""
     recording = capture.recording
-    _check(recording, window)
+    _check(recording, wishes.window)
     levels = scan(recording, progress)
     if not 1e-80 < levels.peak < 1e80:
         raise InputError(
             f"the largest value in {recording.name} is {levels.peak:g}. "
             "Give a recording with a signal in it, and check its sample type."
         )
-    length = separation.usual_length(capture) if window is None else window
+    length = wishes.window or separation.usual_length(capture)
     draft = Design.from_dict(
         {
-            "name": name,
-            "algorithm": algorithm,
+            "name": wishes.name,
+            "algorithm": wishes.algorithm,
             "channels": recording.channels,
             "complex": recording.is_complex,
             "threshold": 1.0,
             "full_scale": _full_scale(levels),
-            "window": {"kind": window_kind or "exponential", "length": length},
+            "window": {"kind": wishes.window_kind or "exponential", "length": length},
         }
     )
     progress("Finding the noise", 0, 0)
-    if known := _known_noise(draft, noise, noise_level, looks.oversampling_of(capture)):
+    if known := _known_noise(
+        draft, wishes.noise, wishes.noise_level, looks.oversampling_of(capture)
+    ):
         found = separation.with_known_noise(capture, recording, length, known)
     else:
         found = separation.from_the_capture(
-            capture, recording, length, _finest_noise(draft), may_lengthen=window is None
+            capture, recording, length, _finest_noise(draft), may_lengthen=wishes.window is None
         )
     spectrum, choice = found.spectrum, found.choice
     draft = draft.changed(
@@ -173,12 +118,63 @@ def propose_for(
 
     load_model(draft, progress)
     progress("Trying the design", 0, 0)
-    samples = representative(recording, levels, TRIAL_SNAPSHOTS)
-    design, agreement = _first_that_works(_candidates(draft, range_db, window_kind), samples)
+    samples = representative(recording, levels, max(TRIAL_SNAPSHOTS, PIECES * spectrum.length))
+    may_slide = wishes.window_kind is None and draft.algorithm == "surv"
+    design, agreement = first_that_works(draft, range_db, samples, may_slide=may_slide)
     reasons = _reasons(design, levels, choice, range_db) | found.reasons
     notes = (*_doubts(found, agreement), *found.notes, *choice.notes)
     return Proposal(
         design, choice.noise_level, choice.gap, range_db, agreement, spectrum, reasons, notes
+    )
+
+
+def _keeping_up(
+    proposal: Proposal, pace: Pace, capture: Capture, wishes: Wishes, progress: Progress
+) -> Proposal:
+    """The proposal if it is fast enough, and else the one with the shortest hop that is."""
+    clocks = pace.clocks(proposal.design, progress)
+    if clocks <= pace.budget:
+        return replace(proposal, notes=(*proposal.notes, pace.statement(clocks)))
+    if wishes.algorithm == "ulv" or wishes.window_kind not in (None, "hopping"):
+        cure = "Leave out --algorithm and --window-kind, and a hopping window is proposed."
+        raise pace.too_slow(clocks, "that tracker", cure)
+
+    wishes = replace(wishes, window_kind="hopping")
+    lanes = {"hdl.lanes": pace.lanes(proposal.design.channels)}
+    proposal = propose_for(capture, wishes, progress)
+    for hop in pace.hops(proposal.design.changed(lanes), progress):
+        length = wishes.window or max(hop, proposal.design.window.length)
+        if length > proposal.design.window.length:
+            proposal = _lengthened(capture, wishes, length, progress)
+        design = proposal.design.changed(lanes)
+        if (clocks := pace.clocks(design, progress)) <= pace.budget:
+            reasons = proposal.reasons | {"window.kind": f"keeps up on {pace.target}"}
+            reasons |= dict.fromkeys(lanes, "samples a beat, to take a snapshot in time")
+            notes = (*proposal.notes, pace.statement(clocks))
+            return replace(proposal, design=design, reasons=reasons, notes=notes)
+        if wishes.window:
+            raise pace.too_slow(clocks, f"a hop of {length}", f"Give a --window of {hop} or more.")
+    raise pace.too_slow(clocks, "even the longest hop", "Decimate, or use fewer channels.")
+
+
+def _lengthened(capture: Capture, wishes: Wishes, length: int, progress: Progress) -> Proposal:
+    """For a window that the recording may be too short to fill."""
+    filled = min(length, capture.recording.samples // 2)
+    proposal = propose_for(capture, replace(wishes, window=filled), progress)
+    if filled == length:
+        return proposal
+    # A steady source's singular value grows with the root of the length, and noise's no faster.
+    growth = math.sqrt(length / filled)
+    threshold = float(f"{growth * proposal.design.threshold:.4g}")
+    note = (
+        f"The recording is too short for a window of {length}, so the threshold was scaled from "
+        f"one of {filled}. Confirm it on a longer recording."
+    )
+    return replace(
+        proposal,
+        design=proposal.design.changed({"window.length": length, "threshold": threshold}),
+        spectrum=replace(proposal.spectrum, values=growth * proposal.spectrum.values),
+        notes=(*proposal.notes, note),
     )
 
 
@@ -235,40 +231,15 @@ def _noise_table(shape: NDArray[Any] | None) -> dict[str, Any] | None:
     }
 
 
-def _candidates(draft: Design, range_db: float, kind: WindowKind | None) -> Iterator[Design]:
-    """Designs in order of preference; the last has the widest words."""
-    if kind is None and draft.algorithm == "surv":
-        sliding = draft.changed({"window.kind": "sliding"})
-        for bits in range(_word_bits(sliding, range_db), WIDEST_SLIDING + 1, 4):
-            yield sliding.changed({"fixed.word_bits": bits})
-    for bits in (*range(_word_bits(draft, range_db), 32, 4), 32):
-        yield draft.changed({"fixed.word_bits": bits})
-
-
-def _word_bits(design: Design, range_db: float) -> int:
-    bits = max(predict_widths(design, range_db)) + SPARE_BITS
-    return max(16, bits + bits % 2)
-
-
-def _first_that_works(designs: Iterator[Design], samples: NDArray[Any]) -> tuple[Design, Agreement]:
-    references = {}
-    for design in designs:
-        if design.window.kind not in references:
-            references[design.window.kind] = Oracle(design).push(samples)
-        agreement = references[design.window.kind].agreement(Model(design).push(samples).rank)
-        if not agreement.clear < TRIAL_AGREEMENT:
-            break
-    return design, agreement
-
-
 def _reasons(
     design: Design, levels: Levels, choice: thresholds.Choice, range_db: float
 ) -> dict[str, str]:
     sliding = design.changed({"algorithm": "surv", "window.kind": "sliding"})
-    sliding_bits = _word_bits(sliding, range_db)
+    sliding_bits = word_bits(sliding, range_db)
     window = {
         "sliding": 'drops old snapshots exactly; "exponential" needs fewer bits',
         "exponential": f'at {range_db:.0f} dB of range, "sliding" needs about {sliding_bits} bits',
+        "hopping": "one result a window; window.hop gives them more often",
     }
     algorithm = {
         "surv": 'the better rank; "ulv" has the better subspace',

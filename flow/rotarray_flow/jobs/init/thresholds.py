@@ -123,7 +123,8 @@ def for_bursts(choice: Choice, usual: Spectrum, in_bursts: Spectrum) -> Choice |
     if gaps:
         reason = f"in the {gaps[0].width_db:.0f} dB gap between the noise and the bursts"
         lower = Choice(_within(gaps[0]), choice.noise_level, reason, gaps[0])
-        options.insert(choice.gap is not None, lower)
+        is_low_enough = choice.gap is not None and choice.threshold < gaps[0].high / 2
+        options.insert(is_low_enough, lower)
     for option in options:
         ranks = (spectrum.ranks(option.threshold) for spectrum in (in_bursts, usual))
         if np.quantile(next(ranks), 0.6) > np.median(next(ranks)):

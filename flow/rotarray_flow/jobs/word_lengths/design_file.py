@@ -12,7 +12,7 @@ _COMMENT_COLUMN = 26
 def commented_design(design: DesignFile, header: Sequence[str], comments: Mapping[str, str]) -> str:
     """TOML that loads as `design`. `comments` has dotted keys, such as `window.length`."""
     lines = [line for text in header for line in _comment_lines(text)]
-    keys = design.model_dump(exclude_none=True)
+    keys = design.to_dict()
     changed = design.model_dump(exclude_defaults=True)
     tables = {name: table for name, table in keys.items() if isinstance(table, dict)}
     tables = {"": {key: keys[key] for key in keys if key not in tables}} | tables
@@ -35,9 +35,9 @@ def _comment_lines(text: str) -> list[str]:
 
 
 def _entry(key: str, value: object, comment: str | None) -> str:
-    # JSON spells numbers, booleans, ASCII strings and lists as TOML does.
-    if isinstance(value, list):
+    # JSON spells numbers, booleans, strings and lists as TOML does.
+    if isinstance(value, list) and all(isinstance(row, list) for row in value):
         rows = "".join(f"    {json.dumps(row)},\n" for row in value)
         return f"{key} = [{f'  # {comment}' if comment else ''}\n{rows}]"
-    line = f"{key} = {json.dumps(value)}"
+    line = f"{key} = {json.dumps(value, ensure_ascii=False)}"
     return f"{line:{_COMMENT_COLUMN - 2}}  # {comment}" if comment else line

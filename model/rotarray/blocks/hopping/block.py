@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rotarray.block.contract import Block
+from rotarray.block.contract import Block, Score
 from rotarray.block.derived import Derived
 from rotarray.block.runner import Runner
 from rotarray.block.streams import Array, Control, Field, Stream
@@ -20,6 +20,7 @@ from rotarray.blocks.tracker.plan import Plan
 from rotarray.blocks.tracker.stimuli import corner_cases
 from rotarray.blocks.tracker.trace import Trace
 from rotarray.design import Design
+from rotarray.recordings import Recording
 
 SHIFTED = ("factor", "values")
 """The array's fields that come in each window's own units."""
@@ -94,6 +95,11 @@ class HoppingBlock(Block):
         from rotarray.blocks.tracker.agreement import agreement_check
 
         return [agreement_check(self.design, trial)] if trial.recording else []
+
+    def score(self, recording: Recording | None) -> list[Score]:
+        from rotarray.blocks.tracker.scores import subspace_scores
+
+        return subspace_scores(self, recording)
 
     def explain(self) -> list[Derived]:
         return self.plan.explain()

@@ -67,8 +67,8 @@ def subspace_scores(block: Block, recording: Recording | None) -> list[Score]:
                 exact_energy += residual_energy(plan, rows, exact.push(rows))
     if not figures["agrees"]:
         raise InputError(
-            f"{recording.name} has no full window whose rank is clear, so there is nothing to agree "
-            "on. Give a longer recording, or move the threshold into a gap with `rotarray init`."
+            f"{recording.name} has no full window whose rank is clear, so there is nothing to "
+            "agree on. Give a longer recording, or a threshold from `rotarray init`."
         )
     scores = [
         Score("agreement", float(np.mean(figures["agrees"])), "", AGREEMENT, True),

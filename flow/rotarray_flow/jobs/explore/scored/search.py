@@ -4,6 +4,7 @@ Each key is bisected with the others at their highest. Their errors add, so all 
 together until a point passes and the next one does too, and each is lowered again while that holds.
 """
 
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -12,7 +13,7 @@ from typing import Any
 from rotarray.block.contract import Score
 from rotarray.blocks.table import block_for
 from rotarray.design.schema import DesignFile
-from rotarray.errors import InputError
+from rotarray.errors import InputError, RotarrayWarning
 from rotarray_flow.jobs.explore.targets import SPENT_SHARE, Targets
 
 INPUT_KEY = "fixed.input_bits"
@@ -87,9 +88,13 @@ def scored_search(design: DesignFile, keys: Sequence[str], measure: Measure) -> 
     ranges = {key: _allowed(widest.design, key, tops.get(key)) for key in keys}
     sweeps, edges = _bisected(widest, ranges, measure, passes)
 
+    is_widest_quiet = not _draws_a_warning(widest.design)
+
     def holds(values: Values) -> bool:
         """Quality need not rise with every step, so the next one must pass too."""
         designs = [_valid(design, each) for each in (values, _raised(values, tops))]
+        if is_widest_quiet and designs[0] and _draws_a_warning(designs[0]):
+            return False
         return all(designs) and all(map(passes, measure([each for each in designs if each])))
 
     values = {key: edges[key] for key in tops}
@@ -136,6 +141,15 @@ def _valid(design: DesignFile, values: Values) -> DesignFile | None:
         block_for(changed := design.changed(values))
         return changed
     return None
+
+
+def _draws_a_warning(design: DesignFile) -> bool:
+    """Whether the block itself doubts these words whenever it starts."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", RotarrayWarning)
+        block = block_for(design)
+        block.engine(block.model()).close()
+    return any(issubclass(each.category, RotarrayWarning) for each in caught)
 
 
 def _raised(values: Values, tops: Values) -> Values:

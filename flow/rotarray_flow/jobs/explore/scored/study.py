@@ -126,7 +126,7 @@ def scored_study(
     workers: Workers,
     progress: Progress,
 ) -> ScoredStudy:
-    samples = recording and _samples(block, recording, snapshots, progress)
+    samples = None if recording is None else _samples(block, recording, snapshots, progress)
     shared, points = workers.share(samples), dict[str, ScoredPoint]()
 
     def measure(designs: Sequence[DesignFile]) -> list[ScoredPoint]:
@@ -145,7 +145,11 @@ def scored_study(
     shown = block_for((finding.chosen or finding.widest).design)
     results = _results(shown, shown.workload() if samples is None else samples)
     plots = (*_over_time(results), *shown.plots(None if samples is None else as_recording(samples)))
-    notes = () if recording is None else tuple(_notes(shown, recording, len(samples), results))
+    notes = (
+        tuple(_notes(shown, recording, len(samples), results))
+        if recording and samples is not None
+        else ()
+    )
     source = "a built-in signal" if recording is None else recording.name
     return ScoredStudy(
         targets, block.widths, source, given, finding, tuple(points.values()), plots, notes
@@ -156,7 +160,9 @@ def _scores(design: DesignFile, samples: Array | None) -> list[Score]:
     return block_for(design).score(None if samples is None else as_recording(samples))
 
 
-def _samples(block: Block, recording: Recording, snapshots: int | None, progress: Progress) -> Any:
+def _samples(
+    block: Block, recording: Recording, snapshots: int | None, progress: Progress
+) -> Array:
     """As much as a study of a tracker would spend its time on, in pieces of whole results."""
     results = block.outputs[0]
     if snapshots is not None and snapshots < 1:
@@ -206,8 +212,8 @@ def _notes(
 ) -> Iterator[str]:
     if used < recording.samples - block.outputs[0].bands:
         yield (
-            f"The study ran on {used:,} of the recording's {recording.samples:,} {block.item[1]}, in "
-            "evenly spaced pieces with the loudest among them. --snapshots takes more."
+            f"The study ran on {used:,} of the recording's {recording.samples:,} {block.item[1]}, "
+            "in evenly spaced pieces with the loudest among them. --snapshots takes more."
         )
     if (count := block.outputs[0].count(used)) < _FEWEST_RESULTS:
         yield f"There are only {count} results: confirm the design on a longer recording."
