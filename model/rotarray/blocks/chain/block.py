@@ -6,7 +6,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from rotarray.block.contract import Block, Score, Summary
+from rotarray.block.contract import Block, Plot, Score, Summary
 from rotarray.block.derived import Derived
 from rotarray.block.engine import Engine
 from rotarray.block.runner import Runner
@@ -67,8 +67,13 @@ class Chain(Block):
         return self.core.judge(trial)
 
     def score(self, recording: Recording | None) -> list[Score]:
-        seen = recording and as_recording(self.front(None)(recording.read()))
-        return self.core.score(seen)
+        return self.core.score(self._seen(recording))
+
+    def plots(self, recording: Recording | None) -> list[Plot]:
+        return self.core.plots(self._seen(recording))
+
+    def _seen(self, recording: Recording | None) -> Recording | None:
+        return recording and as_recording(self.stage.front(None)(recording.read()))
 
     def explain(self) -> list[Derived]:
         return [*self.stage.explain(), *self.core.explain()]
