@@ -18,7 +18,7 @@ def subspace_block(design: Design) -> Block:
     from rotarray.blocks.talkers.block import TalkersBlock
 
     if design.stft is not None:
-        return _without_offsets(design, lambda rest: TalkersBlock(rest, _bands))
+        return _without_offsets(design, TalkersBlock)
     return DirectionsBlock(design, lambda name: _core(design.model_copy(update={"name": name})))
 
 
@@ -36,9 +36,3 @@ def _without_offsets(design: Design, build: Callable[[Design], Block]) -> Block:
 
 def _window(design: Design) -> Block:
     return HoppingBlock(design) if design.window.kind == "hopping" else TrackerBlock(design)
-
-
-def _bands(design: Design) -> Block:
-    """For the bins of an STFT. Many bands leave no room for a second copy of their sums."""
-    is_hopping = design.window.kind == "hopping"
-    return HoppingBlock(design, has_halves=False) if is_hopping else TrackerBlock(design)

@@ -54,7 +54,7 @@ def _check_count(design: "Design") -> None:
         raise InputError(f'sources = {sources} is not allowed. Give 0 to {channels}, or "auto".')
     if sources != "auto" and design.false_alarm is not None:
         raise InputError('false_alarm applies to sources = "auto" only. Remove it.')
-    if sources == "auto" and design.window.length <= channels:
+    if sources == "auto" and design.window.length <= channels and design.stft is None:
         raise InputError(
             f'window.length = {design.window.length} is too short for sources = "auto": noise '
             f"alone looks like sources. Give more than {channels}, or a number of sources."

@@ -32,7 +32,7 @@ class Side(VerilogSide):
         assert isinstance(stage, StageSide)
         self.stage, self.core, core.outer = stage, core, self
         self._sideband = {port: bits for port, bits in core.source.ports.items() if port != _DATA}
-        stage.fit(core.source.beats, sum(self._sideband.values()))
+        stage.fit(core.source.beats, sum(self._sideband.values()) or 1)
         lanes = stage.source.lanes + [lane for lane in core.source.lanes if lane.port != _DATA]
         self.source, self.sinks = Wire("samples", "s_axis", core.source.beats, lanes), core.sinks
         self.bench_name, self.bench_cycles = core.bench_name, core.bench_cycles

@@ -67,11 +67,13 @@ class Side(VerilogSide):
             codes = control.held(control.default).ravel()
             signals[control.name] = hexadecimal(codes, control.format.bits)
         spare = {"result": results.ports["m_axis_tdata"]}
+        unused = {port: width for port, width in results.ports.items() if port not in signals}
         for wire in others:
-            for port, width in (wire.ports | {f"{wire.prefix}_tvalid": 1}).items():
-                signals[port] = f"unused_{port.removeprefix('m_axis_')}"
-                spare[signals[port]] = width
+            unused |= wire.ports | {f"{wire.prefix}_tvalid": 1}
             signals[f"{wire.prefix}_tready"] = "1'b1"
+        for port, width in unused.items():
+            signals[port] = f"unused_{port.removeprefix('m_axis_')}"
+            spare[signals[port]] = width
         lanes = {lane.field: f"result[{lane.offset} +: {lane.bits}]" for lane in results.lanes}
         return module(
             __package__,

@@ -1,7 +1,6 @@
 """The talker finder under the block contract."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
@@ -11,10 +10,12 @@ from rotarray.block.runner import Runner
 from rotarray.block.streams import Array, Field, Stream
 from rotarray.block.trials import Finding, Run, Trial, corner_run
 from rotarray.blocks.directions.block import DirectionsBlock, bearing_fields, bearing_score
+from rotarray.blocks.hopping.block import HoppingBlock
 from rotarray.blocks.stft.plan import StftPlan
 from rotarray.blocks.stft.runner import Framer
 from rotarray.blocks.talkers.results import Talkers, TalkersSummary
 from rotarray.blocks.talkers.stimuli import corner_cases, tones
+from rotarray.blocks.tracker.block import TrackerBlock
 from rotarray.blocks.voting.plan import VotingPlan
 from rotarray.design import Design
 from rotarray.errors import CheckError
@@ -27,32 +28,18 @@ _MOST_ROWS_SCORED = 1 << 16
 
 
 class TalkersBlock(Block):
-    """`build_core` makes the block for the bands' design, whose snapshots are the bins."""
-
     kind = "talkers"
     item = ("sample", "samples")
     design: Design
     plan: VotingPlan
 
-    def __init__(self, design: Design, build_core: Callable[[Design], Block]) -> None:
+    def __init__(self, design: Design) -> None:
         assert design.stft is not None
         self.design, self.name = design, design.name
         word = Format(design.fixed.input_bits, design.fixed.input_bits - 1)
         self.input = Field("samples", word, (design.channels,), 1, design.full_scale)
         self.stft = stft = StftPlan(design.stft, design.channels, word)
-        bands = design.model_copy(
-            update={
-                "complex": True,
-                "bands": len(stft.bins),
-                "full_scale": design.full_scale * stft.gain,
-                "fixed": design.fixed.model_copy(update={"input_bits": stft.bin.bits}),
-                "stft": None,
-                "directions": None,
-            }
-        )
-        self.finder = finder = DirectionsBlock(
-            design, lambda name: build_core(bands.model_copy(update={"name": name}))
-        )
+        self.finder = finder = DirectionsBlock(design, self._core_named)
         self.children, results = (finder,), finder.outputs[0]
         self.plan = plan = VotingPlan(finder.search, results.every)
 
@@ -71,6 +58,25 @@ class TalkersBlock(Block):
         self.weight = finder.weight * plan.bands / stft.hop
         own = (key for key in finder.widths if key != "fixed.input_bits")
         self.widths = (*own, "stft.bin_bits", "fixed.input_bits")
+
+    def _core_named(self, name: str) -> Block:
+        """The core of a design whose snapshots are the bins."""
+        design, stft = self.design, self.stft
+        changes: dict[str, object] = {
+            "name": name,
+            "stft": None,
+            "directions": None,
+            "complex": True,
+        }
+        changes |= {"bands": len(stft.bins), "full_scale": design.full_scale * stft.gain}
+        changes |= {"fixed.input_bits": stft.bin.bits}
+        if design.sources == "auto" and design.window.length <= design.channels:
+            # So few frames have no count. The search goes by the gaps between the values.
+            changes |= {"sources": 1, "false_alarm": None}
+        bands = design.changed(changes)
+        if bands.window.kind == "hopping":
+            return HoppingBlock(bands, has_halves=False)  # They would double the memory.
+        return TrackerBlock(bands)
 
     def model(self) -> Runner:
         from rotarray.blocks.talkers.runner import TalkersRunner
