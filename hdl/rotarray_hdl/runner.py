@@ -7,7 +7,7 @@ import numpy as np
 from rotarray.block.contract import Block
 from rotarray.block.runner import Runner
 from rotarray.block.streams import Array, Items
-from rotarray_hdl.side import verilog_side
+from rotarray_hdl.framing import design_side
 from rotarray_hdl.simulators import StreamSimulation, read_sources
 
 
@@ -28,7 +28,7 @@ class RtlRunner(Runner):
         stalls: bool = False,
     ) -> None:
         super().__init__(block)
-        self.side = side = verilog_side(block)
+        self.side = side = design_side(block)
         self.result_cycles: Array = np.zeros(0, np.int64)
         self._simulation = StreamSimulation(
             side.modules() if folder is None else read_sources(Path(folder)),

@@ -37,6 +37,8 @@ class VerilogSide(ABC):
         self.block = block
         self.outer: VerilogSide = self
         """Whose ports users see: in a chain, the chain's."""
+        self.framing: VerilogSide | None = None
+        """The side that puts the framing around this one."""
 
     @abstractmethod
     def modules(self) -> dict[str, str]:

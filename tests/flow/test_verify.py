@@ -71,7 +71,7 @@ def test_words_that_are_too_short_miss_the_agreement_or_get_a_warning():
 
 C_CONSTANT = (r"(#define TRACKER_DEFAULT_THRESHOLD \D*)(\d+)", lambda m: f"{m[1]}{int(m[2]) + 1}")
 C_BOUND = ("k < CHANNELS - 1", "k < CHANNELS - 2")
-VERILOG_OPERATOR = (r"\+ HALF", "- HALF")
+VERILOG_OPERATOR = (r"\+ ROUNDING", "- ROUNDING")
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """What a design costs on a processor or an FPGA."""
 
+import json
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
@@ -13,7 +14,9 @@ from rotarray.support.inputs import Source
 from rotarray.support.progress import Progress, silent
 from rotarray_firmware.cost import processor_cost
 from rotarray_firmware.targets.measure import COUNTED_TARGETS, ProcessorCost
-from rotarray_hdl.side import verilog_side
+from rotarray_hdl.blocks.tracker.estimate import estimate_on
+from rotarray_hdl.blocks.tracker.fitting import array_plans, certain_shortages, fitting_changes
+from rotarray_hdl.framing import design_side
 from rotarray_hdl.synthesis import TARGETS as FPGAS
 from rotarray_hdl.synthesis import synthesise
 
@@ -38,6 +41,10 @@ class FpgaCost:
     latency_cycles: int | None
     shortages: Mapping[str, tuple[int, int]]
     """Needed and available, for each kind of site that the part has too few of."""
+    is_estimate: bool = False
+    """It cannot fit, so no tool was run. The logic is the rotation array's, and without RAM."""
+    changes_to_fit: Mapping[str, object] | None = None
+    """Dotted design keys with which the estimate fits the part."""
 
 
 def cost(
@@ -58,7 +65,23 @@ def cost(
     if target not in FPGAS:
         rows = None if recording is None else block.read(recording, reading)
         return processor_cost(block, target, rows, progress)
-    side = verilog_side(block)
+    side = design_side(block)
+    family = FPGAS[target]
+    for plan in array_plans(block):
+        if shortages := certain_shortages(plan, family):
+            size = estimate_on(plan, family)
+            return FpgaCost(
+                target=target,
+                part=family.part,
+                **size._asdict(),
+                block_rams=0,
+                fmax_mhz=None,
+                cycles_per_snapshot=side.cycles,
+                latency_cycles=side.latency,
+                shortages=shortages,
+                is_estimate=True,
+                changes_to_fit=fitting_changes(plan, family),
+            )
     logic = synthesise(side.modules(), block.name, target, progress=progress)
     return FpgaCost(
         target=target,
@@ -125,13 +148,25 @@ def _fpga_rows(result: FpgaCost) -> dict[str, str]:
         "blocks": f"{result.dsps:,} DSPs, {result.block_rams:,} block RAMs",
         "cycles": f"{result.cycles_per_snapshot:,.6g} a snapshot, sustained on worst-case data",
     }
+    if result.is_estimate:
+        rows["logic"] += " in the rotation array, by the estimate; no tool was run"
+        rows["blocks"] = f"{result.dsps:,} DSPs"
     if result.latency_cycles is not None:
         rows["latency"] = f"at most {result.latency_cycles:,} cycles"
     if result.shortages:
         needs = (f"{used:,} {site} of {room:,}" for site, (used, room) in result.shortages.items())
-        rows["does not fit"] = f"it needs {', '.join(needs)}. Use fewer cells or shorter words."
+        rows["does not fit"] = f"it needs {', '.join(needs)}. {_cure(result)}"
     elif result.fmax_mhz:
         rows["clock"] = f"{result.fmax_mhz:g} MHz after place and route"
     else:
         rows["clock"] = "not known: this family has no open placer"
     return rows
+
+
+def _cure(result: FpgaCost) -> str:
+    if result.changes_to_fit:
+        keys = (f"{key} = {json.dumps(value)}" for key, value in result.changes_to_fit.items())
+        return f"The array should fit with {', '.join(keys)}."
+    if result.is_estimate:
+        return "No folding or word length makes it fit: use fewer channels or a larger part."
+    return "Use fewer cells or shorter words."

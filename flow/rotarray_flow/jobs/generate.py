@@ -13,13 +13,15 @@ from rotarray.support.files import FileName
 from rotarray.support.guard import guarded
 from rotarray_codegen.folder import write_folder
 from rotarray_codegen.templates import render
-from rotarray_hdl.side import verilog_side
+from rotarray_hdl.blocks.tracker.fitting import explain_dsps
+from rotarray_hdl.framing import design_side
 
 _FOLDERS = {
     "c": "The C library",
     "example": "Programs that use it",
     "rtl": "The Verilog; the top module has the design's name",
     "tb": "Its benches",
+    "vhdl": "Its component declarations, for VHDL",
     "driver": "Its register map, for C",
     "constraints": "Its clock constraints",
 }
@@ -37,7 +39,7 @@ def generate(design: FileName | DesignFile, out: FileName) -> list[Path]:
 def explain(design: FileName | DesignFile | Block) -> list[Derived]:
     """Each width and constant that follows from a design, as its name, value and reason."""
     block = block_for(design)
-    return [*block.explain(), *verilog_side(block).explain()]
+    return [*block.explain(), *design_side(block).explain(), *explain_dsps(block)]
 
 
 def generated_files(block: Block) -> dict[str, str]:

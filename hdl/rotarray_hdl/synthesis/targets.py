@@ -3,11 +3,19 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
+from typing import NamedTuple
 
 from rotarray.errors import known_name
 
 Weights = Mapping[str, int]
 """How many of a resource each type of cell takes, by a pattern of the type's name."""
+
+
+class Sites(NamedTuple):
+    """A kind of site by nextpnr's name, and how many the part has."""
+
+    name: str
+    available: int
 
 
 @dataclass(frozen=True)
@@ -21,6 +29,11 @@ class Target:
     flip_flops: Weights
     dsps: Weights
     block_rams: Weights
+    logic_sites: Sites | None = None
+    """None for a family of which no one part is meant."""
+    dsp_sites: Sites | None = None
+    lone_flip_flops: float = 0.0
+    """The share of an array's flip-flops that take a logic site without a LUT."""
 
 
 TARGETS = {
@@ -35,6 +48,8 @@ TARGETS = {
         flip_flops={"TRELLIS_FF": 1},
         dsps={"MULT18X18D": 1},
         block_rams={"DP16KD": 1, "PDPW16KD": 1},
+        logic_sites=Sites("TRELLIS_COMB", 83_640),
+        dsp_sites=Sites("MULT18X18D", 156),
     ),
     "ice40": Target(
         part="Lattice iCE40 HX8K",
@@ -44,6 +59,8 @@ TARGETS = {
         flip_flops={"SB_DFF*": 1},
         dsps={"SB_MAC16": 1},
         block_rams={"SB_RAM40_4K*": 1},
+        logic_sites=Sites("ICESTORM_LC", 7680),
+        lone_flip_flops=0.47,
     ),
     "xc7": Target(
         part="AMD 7 series",

@@ -12,33 +12,29 @@ def unit_bench_files(plan: Plan, count: int = 300) -> dict[str, str]:
     from rotarray_hdl.units import vectors  # Slow to import: it loads the compiled model.
 
     name, latency = plan.design.name, latencies(plan)
-    widths = {"A_BITS": word_bits(plan), "B_BITS": plan.basis.bits}
     # The rotator's latencies count from its own input registers.
     turned = dict.fromkeys(("first_out", "second_out", "clipped"), latency.rotator + 1)
     norm = dict.fromkeys(("norm", "norm_clipped", "is_weak"), latency.maker)
     units = {
         "rotation_generator": (
             {"rotation": latency.maker - 1, **norm},
-            {},
             vectors.generator_vectors(plan, count),
         ),
         "rotator": (
             {**turned, "products": latency.multiplier + 1},
-            {},
             vectors.rotator_vectors(plan, count),
         ),
         "multiplier": (
             {"product": latency.multiplier},
-            widths,
-            vectors.multiplier_vectors(widths["A_BITS"], widths["B_BITS"], count),
+            vectors.multiplier_vectors(word_bits(plan), plan.basis.bits, count),
         ),
     }
     files = {
         "tb/unit_vectors.py": render(__package__, "unit_vectors.py.j2"),
         "tb/test_fifo.py": render(__package__, "test_fifo.py.j2", name=name),
     }
-    for unit, (clocks, parameters, rows) in units.items():
-        context = {"name": name, "unit": unit, "latencies": clocks, "parameters": parameters}
+    for unit, (clocks, rows) in units.items():
+        context = {"name": name, "unit": unit, "latencies": clocks}
         files[f"tb/test_{unit}.py"] = render(__package__, "test_unit.py.j2", **context)
         files[f"tb/{unit}_vectors.txt"] = vector_table(rows)
     return files

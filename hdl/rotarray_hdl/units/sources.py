@@ -49,6 +49,8 @@ def unit_files(plan: Plan) -> dict[str, str]:
         templates["rotation_generator"] = "multiplier_generator"
         templates["rotator"] = "complex_rotator" if plan.parts == 2 else "real_rotator"
     context = {"plan": plan, "latency": timing.latencies(plan), "rings": isinstance(unit, Cordic)}
+    # A bench runs its module with the default parameters, as any cocotb flow does.
+    context |= {"a_bits": timing.word_bits(plan), "b_bits": plan.basis.bits}
     for module, template in templates.items():
         files[f"rtl/{name}_{module}.v"] = _render(name, template, constants, **context)
     return files

@@ -74,6 +74,8 @@ class Noise(Table):
 class Hdl(Table):
     cells: Annotated[int | None, Field(ge=1, le=MAX_CHANNELS)] = None
     lanes: int | None = None
+    framing: bool = False
+    family: Literal["ecp5", "xc7", "ultrascale"] = "ecp5"
 
 
 class Firmware(Table):

@@ -10,9 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from rotarray.blocks.tracker.plan import Plan
-from rotarray_hdl.blocks.tracker.axil import register_files
-from rotarray_hdl.blocks.tracker.sources import tracker_files
+from rotarray_hdl import hdl_files
 from rotarray_hdl.synthesis import yowasp
 from support.tracker_designs import make_design
 
@@ -37,8 +35,7 @@ FAULTS = {
 
 
 def annotated_sources(module, fault):
-    plan = Plan(make_design(**DESIGN))
-    files = tracker_files(plan) | register_files(plan)
+    files = hdl_files(make_design(**DESIGN))
     for part in (module, *PARTS.get(module, ())):
         text, properties = files[f"rtl/tracker_{part}.v"], Path(__file__).with_name(f"{part}.vh")
         if fault and part == module:

@@ -6,7 +6,6 @@ from rotarray.blocks.tracker.plan import Plan
 from rotarray.errors import CheckError
 from rotarray_codegen.tools import find_tool, run_tool
 from rotarray_hdl import hdl_files
-from rotarray_hdl.blocks.tracker.axil import register_files
 from rotarray_hdl.simulators import lint, run_bench_files
 from support.tracker_designs import make_design
 
@@ -20,6 +19,8 @@ int main(void)
 {
     uint32_t registers[0x80] = {0};
     int32_t basis[19] = {0};
+    tracker_axil_reset(registers);
+    assert(registers[8] == 1);
     registers[5] = 0x100;
     assert(!tracker_axil_request_basis(registers, 2) && registers[7] == 0);
     assert(tracker_axil_read_basis(registers, basis) == -1);
@@ -43,7 +44,7 @@ int main(void)
         {"fixed.factor_integer_bits": 1},
         pytest.param(
             {"channels": 3, "complex": True, "bands": 3, "output": "residual"}
-            | {"fixed.word_bits": 32, "fixed.basis_bits": 13},
+            | {"fixed.word_bits": 32, "fixed.basis_bits": 13, "hdl.framing": True},
             marks=pytest.mark.slow,
         ),
     ],
@@ -52,7 +53,7 @@ int main(void)
 def test_the_registers_pass_their_bench(changes):
     files = hdl_files(make_design(**SMALL | changes))
     lint(files, "tracker_axil")
-    assert len(run_bench_files(files, "icarus", only="axil")) == 2
+    assert len(run_bench_files(files, "icarus", only="axil")) == 3
     if "fixed.factor_integer_bits" in changes:
         assert any(word & 0x100 for word in json.loads(files["tb/axil_vectors.json"])["results"])
 
@@ -69,7 +70,7 @@ def test_the_bench_finds_a_threshold_that_is_not_connected():
 @pytest.mark.parametrize("language", [("c", "c99"), ("c++", "c++11")], ids=["C", "C++"])
 def test_the_header_drives_the_published_offsets(tmp_path, language):
     plan = Plan(make_design(channels=3, bands=3, full_scale=2.0))
-    (tmp_path / "tracker_axil.h").write_text(register_files(plan)["driver/tracker_axil.h"])
+    (tmp_path / "tracker_axil.h").write_text(hdl_files(plan.design)["driver/tracker_axil.h"])
     (tmp_path / "main.c").write_text(DRIVER)
     command = [find_tool("cc", install="apt install g++"), "-x", language[0], f"-std={language[1]}"]
     command += ["-Wall", "-Wextra", "-Wconversion", "-pedantic", "-Werror"]

@@ -1,9 +1,7 @@
 import pytest
 
-from rotarray.blocks.tracker.plan import Plan
 from rotarray.errors import CheckError, InputError
-from rotarray_hdl.blocks.tracker.axil import register_files
-from rotarray_hdl.blocks.tracker.sources import tracker_files
+from rotarray_hdl import hdl_files
 from rotarray_hdl.synthesis import count_latches, synthesise
 from support.tracker_designs import TRACKERS, make_design
 
@@ -25,8 +23,8 @@ def module(body):
     ids=["multiplier", "cordic"],
 )
 def test_a_tracker_and_its_registers_have_no_latch(changes):
-    plan = Plan(make_design(channels=3, **changes))
-    assert count_latches(tracker_files(plan) | register_files(plan), "tracker_axil") == 0
+    design = make_design(channels=3, **changes)
+    assert count_latches(hdl_files(design), "tracker_axil") == 0
 
 
 def test_a_latch_is_counted():

@@ -93,6 +93,7 @@ def propose_for(capture: Capture, wishes: Wishes, progress: Progress) -> Proposa
             "threshold": 1.0,
             "full_scale": _full_scale(levels),
             "window": {"kind": wishes.window_kind or "exponential", "length": length},
+            "hdl": {"framing": True},
         }
     )
     progress("Finding the noise", 0, 0)

@@ -53,7 +53,7 @@ def _context(finder: VerilogSide) -> dict[str, Any]:
         default = listed((hexadecimal([code], word.bits) for code in codes[::-1]), 8)
         banks.append(_Bank(control.name, offset, control.size, word.bits, str(word), default))
         offset += 4 * control.size
-    places = block.outputs[-1].fields[0].size
+    top, places = finder.framing or finder, block.outputs[-1].fields[0].size
     shape = (_VERSION, block.name, places, [bank[:5] for bank in banks])
     return {
         "name": block.name,
@@ -65,9 +65,10 @@ def _context(finder: VerilogSide) -> dict[str, Any]:
         "end": offset,
         "identity": f"{zlib.crc32(repr(shape).encode()):08X}",
         "address_bits": offset.bit_length(),
-        "ports": declared_ports(finder.source, finder.sinks, [bank.name for bank in banks]),
+        "has_framing": finder.framing is not None,
+        "ports": declared_ports(top.source, top.sinks, [bank.name for bank in banks]),
         "connections": connections(
-            (finder.source, *finder.sinks), {bank.name: f"{bank.name}_reg" for bank in banks}
+            (top.source, *top.sinks), {bank.name: f"{bank.name}_reg" for bank in banks}
         ),
     }
 

@@ -7,6 +7,7 @@ from rotarray_hdl.blocks.tracker.operations import Opcode
 from rotarray_hdl.units.vectors import Vector, rotator_vectors
 
 POSITION = 1
+"""That of a cell with the default parameters, which is how the bench runs it."""
 _INPUTS = ("rst", "operation_in", "word_in", "rotation_in", "sum_in", "clipped_in", "turned_in")
 _OUTPUTS = ("word_out", "rotation_out", "sum_out", "clipped_out", "turned_out")
 

@@ -4,13 +4,24 @@ DSP blocks are counted. LUTs and flip-flops are weighted sums of the array's siz
 benchmarks/fpga_estimate.py fits the weights to Yosys's counts.
 """
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from rotarray.blocks.tracker.plan import Plan
 from rotarray.fixed.rotators import Cordic, Multiplier
 from rotarray_hdl.blocks.tracker.pipeline import Pipeline
+from rotarray_hdl.dsp_blocks import DSP_BLOCKS, Product
 from rotarray_hdl.units.constants import RESIDUAL_ZEROS
-from rotarray_hdl.units.timing import DSP_BITS, word_bits
+from rotarray_hdl.units.timing import word_bits
+
+if TYPE_CHECKING:
+    from rotarray_hdl.synthesis.targets import Target
+
+LUT_TOLERANCE = 0.15
+"""How far from Yosys's count the estimate may be."""
+
+_ICE40_LUTS = 0.8
+"""For each LUT of an ECP5, whose carry chains and RAMs take more."""
+_LUTS_PER_PRODUCT_BIT = 2.7
 
 
 class Estimate(NamedTuple):
@@ -24,7 +35,7 @@ class Sizes(NamedTuple):
 
     fixed: float
     head: float
-    """The pivots and the maker's words."""
+    """The pivots and the generator's words."""
     cells: float
     """The words that the cells choose between, store and pass on."""
     folding: float
@@ -50,7 +61,21 @@ def estimate(plan: Plan) -> Estimate:
         round(sum(weight * size for weight, size in zip(weights, sizes, strict=True)))
         for weights in (LUTS, FLIP_FLOPS)
     )
-    return Estimate(luts, flip_flops, sum(_blocks(*operands) for operands in _products(plan)))
+    return Estimate(luts, flip_flops, dsps(plan, "ecp5"))
+
+
+def dsps(plan: Plan, family: str) -> int:
+    return sum(map(DSP_BLOCKS[family].count, _products(plan)))
+
+
+def estimate_on(plan: Plan, target: "Target") -> Estimate:
+    """The same, roughly, for a part that may have no DSP blocks."""
+    size = estimate(plan)
+    if target.dsp_sites:
+        return size
+    products = sum(product.a_bits * product.b_bits for product in _products(plan))
+    luts = _ICE40_LUTS * size.luts + _LUTS_PER_PRODUCT_BIT * products
+    return Estimate(round(luts), size.flip_flops, 0)
 
 
 def sizes_of(plan: Plan) -> Sizes:
@@ -61,35 +86,37 @@ def sizes_of(plan: Plan) -> Sizes:
         head=parts * (plan.factor.bits + plan.coefficient.bits) / 2,
         cells=words,
         folding=words * (pipeline.fold > 1),
-        scaling=words * (plan.has_output or not plan.is_sliding),
-        products=sum(a + b for a, b in products),
-        partials=sum((_blocks(a, b) - 1) * max(a, b) for a, b in products),
+        scaling=words * (plan.has_output or plan.forgets),
+        products=sum(a + b for a, b, _ in products),
+        partials=sum((DSP_BLOCKS["ecp5"].count(each) - 1) * max(each) for each in products),
         adders=_adder_bits(plan, plan.rotator) if isinstance(plan.rotator, Cordic) else 0,
     )
 
 
-def _products(plan: Plan) -> list[tuple[int, int]]:
-    """The operands' widths, for each product that takes DSP blocks."""
+def _products(plan: Plan) -> list[Product]:
+    """Each product that takes DSP blocks."""
     unit, parts, word, factor = plan.rotator, plan.parts, word_bits(plan), plan.factor.bits
     if not isinstance(unit, Multiplier):
         return []
-    cell = [(word, plan.coefficient.bits)] * 4 + [(word, plan.basis.bits)]
+    lent = [Product(word, max(plan.coefficient.bits, plan.basis.bits))] * parts**2
+    cell = lent + [Product(word, plan.coefficient.bits)] * (8 if parts == 2 else 3)
     inverse, seed = unit.inverse_fraction + 1, unit.seed_fraction + 1
-    maker = [(factor, factor), (factor, inverse)] * 2 * parts
-    maker += [(unit.mantissa_bits - 2, inverse), (seed - unit.index_bits + 2, unit.offset_bits)]
+    generator = [Product(factor, factor), Product(factor, inverse)] * 2 * parts
+    generator += [
+        Product(unit.mantissa_bits - 2, inverse, is_signed=False),
+        Product(seed - unit.index_bits + 2, unit.offset_bits, is_signed=False),
+    ]
     if unit.has_newton_step:
-        residual = unit.inverse_fraction - RESIDUAL_ZEROS
-        maker += [(unit.mantissa_bits, seed), (inverse + 1, seed), (seed + 1, residual)]
-    return cell * parts**2 * Pipeline(plan).cells + maker
-
-
-def _blocks(a_bits: int, b_bits: int) -> int:
-    """A single bit beyond a block's width is multiplied in LUTs."""
-    return -(-(a_bits - 1) // DSP_BITS) * -(-(b_bits - 1) // DSP_BITS)
+        generator += [
+            Product(unit.mantissa_bits, seed, is_signed=False),
+            Product(inverse + 1, seed, is_signed=False),
+            Product(seed + 1, unit.inverse_fraction - RESIDUAL_ZEROS),
+        ]
+    return cell * Pipeline(plan).cells + generator
 
 
 def _adder_bits(plan: Plan, unit: Cordic) -> int:
     parts, word, scalings = plan.parts, word_bits(plan), len(unit.circular_scaling)
     rotator = 2 * parts * (parts * unit.stages + scalings) * (word + unit.guard_bits + 2)
-    maker = (2 * (2 * parts - 1) * unit.stages + scalings) * unit.pivot_bits
-    return Pipeline(plan).cells * (rotator + parts**2 * word * plan.basis.bits) + maker
+    generator = (2 * (2 * parts - 1) * unit.stages + scalings) * unit.pivot_bits
+    return Pipeline(plan).cells * (rotator + parts**2 * word * plan.basis.bits) + generator

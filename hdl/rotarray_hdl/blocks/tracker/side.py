@@ -44,11 +44,11 @@ class Side(VerilogSide):
         return f"{super().readme()}\n{register_section(self)}"
 
     def extras(self) -> dict[str, str]:
-        from rotarray_hdl.blocks.tracker.cell_vectors import POSITION, cell_vectors  # Loads Numba.
+        from rotarray_hdl.blocks.tracker.cell_vectors import cell_vectors  # Loads Numba.
 
         plan = self.block.plan
         cell = {
-            "tb/test_cell.py": self.render("test_cell.py", position=POSITION),
+            "tb/test_cell.py": self.render("test_cell.py"),
             "tb/cell_vectors.txt": vector_table(cell_vectors(Layout(plan), _CELL_PAIRS)),
         }
         return register_files(self) | register_bench_files(self) | unit_bench_files(plan) | cell

@@ -66,6 +66,7 @@ class DenoiserDesign(DesignFile):
                 'one with algorithm = "ulv" and neither bands nor [noise].'
             )
         shared = tracker.model_dump(include={"name", "full_scale", "fixed", "hdl"})
+        shared["hdl"].pop("framing")
         length = tracker.window.length
         return cls.from_dict(
             {

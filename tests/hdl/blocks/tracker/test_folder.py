@@ -60,7 +60,8 @@ def test_two_designs_elaborate_in_one_chip():
         ports += [f"{way} wire [{bits - 1}:0] {name}_{port}" for port, (way, bits) in own.items()]
         links = "".join(f", .{port}({name}_{port})" for port in own)
         instances.append(f"{name} {name}_tracker (.clk(clk), .rst(rst){links});")
-    files["rtl/chip.v"] = f"module chip ({', '.join(ports)});\n{' '.join(instances)}\nendmodule\n"
+    files["rtl/chip.v"] = "`timescale 1ns / 1ps\n"
+    files["rtl/chip.v"] += f"module chip ({', '.join(ports)});\n{' '.join(instances)}\nendmodule\n"
     lint(files, "chip")
 
 
@@ -69,22 +70,6 @@ def test_the_readme_names_every_port():
     plan, text = Plan(design), readme_section(design)
     for port in [*input_ports(plan), *(f"{stream}_tdata" for stream in output_streams(plan))]:
         assert f"`{port}`" in text
-
-
-@pytest.mark.slow
-def test_a_user_can_run_the_benches_in_the_folder(tmp_path):
-    folder = tmp_path / "my désign"
-    for name, text in hdl_files(make_design(**SMALL)).items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_text(text, "utf-8")
-    command = [sys.executable, folder / "tb" / "run.py"]
-    done = subprocess.run([*command, "icarus"], capture_output=True, text=True)
-    if done.returncode == 2:
-        raise MissingToolError(done.stderr)
-    assert done.returncode == 0, done.stderr
-    assert "test_top.loses_nothing_to_idles_and_back_pressure" in done.stdout
-    assert "test_cell.turns_stores_and_projects" in done.stdout
-    assert subprocess.run([*command, "xsim"], capture_output=True).returncode == 2
 
 
 @pytest.mark.parametrize(

@@ -38,6 +38,7 @@ class Register(NamedTuple):
 @dataclass(frozen=True)
 class Layout:
     plan: Plan
+    has_framing: bool = False
 
     @property
     def basis_words(self) -> int:
@@ -114,4 +115,23 @@ class Layout:
             True,
             f"The band that STATUS and CAPTURE look at, from 0 to {bands - 1}; 0 after reset.",
         )
-        return [*registers, band] if bands > 1 else registers
+        control = Register(
+            "CONTROL",
+            0x20,
+            True,
+            "Writing RESET restarts the tracker, the counts and the capture; the settings stay. "
+            "The input stops at once. RESET reads as 1 until no output beat is left on offer.",
+            (Field("RESET", 0, 1),),
+        )
+        framing_errors = Register(
+            "FRAMING_ERRORS",
+            0x24,
+            True,
+            "Frames that were short or long, up to 2^32 - 1. Any write clears the count.",
+        )
+        if bands > 1:
+            registers.append(band)
+        registers.append(control)
+        if self.has_framing:
+            registers.append(framing_errors)
+        return registers
