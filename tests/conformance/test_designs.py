@@ -85,9 +85,7 @@ def test_each_way_to_run_the_plain_bench_fails_on_a_mismatch(block):
     generate("design.toml", "made")
     readme = Path("made/README.md").read_text("utf-8")
     icarus = re.search(r"^iverilog .*_tb\.vvp$", readme, re.MULTILINE)[0]
-    fusesoc = (
-        f"{Path(sys.executable).with_name('fusesoc')} " + re.search("`fusesoc (.*?)`", readme)[1]
-    )
+    fusesoc = f"{Path(sys.executable).parent}/" + re.search("^fusesoc .*", readme, re.MULTILINE)[0]
     commands = [icarus.replace("vvp -N", "vvp"), fusesoc]
     assert [status(command) for command in commands] == [0, 0]
     spoil_a_result(block.name)

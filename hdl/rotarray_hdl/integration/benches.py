@@ -46,6 +46,7 @@ def _cocotb_files(side: VerilogSide) -> dict[str, str]:
         f"tb/test_{side.bench_name}.py": render(__package__, "test_top.py.j2", **context),
         f"tb/{side.bench_name}_vectors.json": json.dumps(vectors) + "\n",
         "tb/run.py": render(__package__, "run.py.j2"),
+        "tb/Makefile": render(__package__, "Makefile.j2", side=side),
     }
 
 

@@ -62,8 +62,11 @@ def test_the_file_list_and_the_core_name_every_module():
 
 
 @pytest.mark.slow
-def test_the_synthesised_netlist_passes_the_plain_bench(tmp_path):
-    design = make_design(**SMALL, **{"hdl.cells": 1})
+@pytest.mark.parametrize(
+    "changes", [{}, {"fixed.rotator": "cordic", "fixed.word_bits": 8}], ids=["multiplier", "cordic"]
+)
+def test_the_synthesised_netlist_passes_the_plain_bench(tmp_path, changes):
+    design = make_design(**SMALL | changes, **{"hdl.cells": 1})
     files = hdl_files(design)
     bench = {name: text for name, text in files.items() if name.startswith("tb/")}
     gates = {"gates.v": gate_netlist(files, "tracker"), "tracker.f": "gates.v\n"}

@@ -5,14 +5,14 @@ from typing import NamedTuple
 from rotarray.blocks.tracker.plan import Plan
 from rotarray.design import Design
 from rotarray_flow.jobs.explore.space import widths_of
-from rotarray_hdl.synthesis import estimate
+from rotarray_hdl.blocks.tracker.estimate import dsps, estimate
 
 LUTS_PER_DSP = 600
 """The ratio in which a mid-sized ECP5 offers them: 44,000 LUTs and 72 multipliers."""
 
 
 class Logic(NamedTuple):
-    """The array's estimated size on an ECP5."""
+    """The array's estimated size on an ECP5, with the DSP blocks of the design's family."""
 
     luts: int
     flip_flops: int
@@ -22,8 +22,9 @@ class Logic(NamedTuple):
 
 
 def logic_of(design: Design) -> Logic:
-    size = estimate(Plan(design))
-    return Logic(size.luts, size.flip_flops, size.dsps, size.luts + LUTS_PER_DSP * size.dsps)
+    plan = Plan(design)
+    size, blocks = estimate(plan), dsps(plan, design.hdl.family)
+    return Logic(size.luts, size.flip_flops, blocks, size.luts + LUTS_PER_DSP * blocks)
 
 
 def cost_order(design: Design) -> tuple[int, int]:

@@ -3,11 +3,13 @@
 from collections.abc import Iterator, Sequence
 
 from rotarray.blocks.tracker.level_warnings import stuck_rank_text
+from rotarray.blocks.tracker.plan import Plan
 from rotarray.blocks.tracker.svd_reference import CLEAR_DB
 from rotarray.design import Design
 from rotarray_flow.jobs.explore.targets import Targets
 from rotarray_flow.jobs.explore.tracker.cases import Case
 from rotarray_flow.jobs.explore.tracker.inspection import Inspection
+from rotarray_hdl.blocks.tracker.fitting import dsp_count, dsp_remarks
 
 ORACLE_RANGE_DB = 130
 FEWEST_ALLOWED_MISSES = 40
@@ -30,6 +32,8 @@ def notes_on(
             f"The basis is up to {drift:.2g} from orthonormal, which the targets allow. If you "
             "project on it, widen the basis and the coefficients: each bit about halves that."
         )
+    if remarks := dsp_remarks(Plan(design)):
+        notes.append(f"The array takes {dsp_count(Plan(design))}; {'; '.join(remarks)}.")
     return tuple(dict.fromkeys(notes))
 
 
