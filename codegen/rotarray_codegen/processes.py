@@ -1,7 +1,5 @@
 """Child processes that cannot outlive this one, however it ends."""
 
-import os
-import signal
 import subprocess
 import sys
 import weakref
@@ -14,17 +12,23 @@ from typing import Any
 class Child:
     """A running program. `stop` ends it and all that it started, and so does this process's end.
 
-    `process` is its `subprocess.Popen`, which is given `options`.
+    `process` is its `subprocess.Popen`, which is given `options`. `kill` is `stop` without the
+    closing of its pipes.
     """
 
     def __init__(self, command: Sequence[str | Path], **options: Any) -> None:
         self.process, kill_all = _start([str(word) for word in command], options)
-        self.stop = weakref.finalize(self, _stop, self.process, kill_all)
+        self.kill = weakref.finalize(self, _kill, self.process, kill_all)
+        self.stop = weakref.finalize(self, _stop, self.process, self.kill)
 
 
-def _stop(process: "subprocess.Popen[Any]", kill_all: Callable[[], None]) -> None:
+def _kill(process: "subprocess.Popen[Any]", kill_all: Callable[[], None]) -> None:
     kill_all()
-    process.kill()
+    process.terminate()  # In case it has left its group.
+
+
+def _stop(process: "subprocess.Popen[Any]", kill: Callable[[], None]) -> None:
+    kill()
     # Leaving the block closes the pipes, which fails if something was left unsent.
     with suppress(OSError), process:
         pass
@@ -59,9 +63,9 @@ else:
     def _start(
         command: list[str], options: dict[str, Any]
     ) -> tuple["subprocess.Popen[Any]", Callable[[], None]]:
-        """A shell leads the program's process group, and kills it when our pipe to it closes.
+        """A shell leads the program's process group, and kills it once its own input ends.
 
-        The system closes that pipe even if we are killed, which no signal handler would see.
+        The system closes the pipe even if we are killed, which no signal handler would see.
         """
         leader = subprocess.Popen(
             ["/bin/sh", "-c", "trap '' HUP; read line; kill -s KILL 0"],
@@ -72,8 +76,7 @@ else:
         )
 
         def kill_all() -> None:
-            with leader, suppress(OSError):
-                os.killpg(leader.pid, signal.SIGKILL)
+            leader.communicate(b"\n")
 
         try:
             return subprocess.Popen(command, process_group=leader.pid, **options), kill_all

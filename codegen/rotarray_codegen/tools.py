@@ -4,7 +4,6 @@ import hashlib
 import os
 import shutil
 import subprocess
-import sys
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -12,6 +11,7 @@ from pathlib import Path
 import platformdirs
 
 from rotarray.errors import CheckError, MissingToolError
+from rotarray_codegen.platforms import install_advice, is_windows
 from rotarray_codegen.processes import Child
 
 SHOWN_LOG_LINES = 25
@@ -22,7 +22,7 @@ def find_tool(*names: str, install: str) -> str:
     for name in names:
         if path := shutil.which(name):
             return path
-    raise MissingToolError(f"{names[0]} is not installed. To get it: {install}")
+    raise MissingToolError(f"{names[0]} is not installed. To get it: {install_advice(install)}")
 
 
 def run_tool(
@@ -94,7 +94,6 @@ def scratch_folder() -> tempfile.TemporaryDirectory[str]:
     """A temporary folder whose path every tool can take."""
     usual = tempfile.gettempdir()
     is_plain = usual.isascii() and not any(mark in usual for mark in " '\"$#:;&()")
-    has_no_other = sys.platform == "win32"
     return tempfile.TemporaryDirectory(
-        prefix="rotarray-", dir=usual if is_plain or has_no_other else "/tmp"
+        prefix="rotarray-", dir=usual if is_plain or is_windows() else "/tmp"
     )

@@ -2,13 +2,14 @@
 
 import os
 import platform
-import shlex
+import shutil
 import sys
 from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from pathlib import Path
 
 from rotarray.errors import MissingToolError, known_name
+from rotarray_codegen.platforms import command_words, is_windows, program_name
 from rotarray_codegen.tools import find_tool
 from rotarray_firmware.targets.boards import AN547, runtime_files
 
@@ -28,9 +29,11 @@ class Target:
 
     def compile_command(self) -> list[str]:
         if self.emulator and not self.compiler:
-            return [str(require_extra("ziglang") / "zig"), "cc"]
-        named = shlex.split(self.compiler or os.environ.get("CC", ""))
+            return _zig()
+        named = command_words(self.compiler or os.environ.get("CC", ""))
         candidates = named[:1] or ["cc", "gcc", "clang"]
+        if is_windows() and not named and not any(map(shutil.which, candidates)):
+            return _zig()  # Windows comes with no compiler, and pip can supply this one.
         return [find_tool(*candidates, install="sudo apt install gcc"), *named[1:]]
 
     def link_flags(self) -> list[str]:
@@ -69,6 +72,10 @@ def qemu_board_command(machine: str) -> list[str]:
     quiet = ["-display", "none", "-monitor", "none", "-serial", "none"]
     semihosting = ["-semihosting-config", "enable=on,target=native"]
     return [qemu, "-M", machine, *quiet, *semihosting, "-icount", "shift=7,sleep=off"]
+
+
+def _zig() -> list[str]:
+    return [str(require_extra("ziglang") / program_name("zig")), "cc"]
 
 
 def require_extra(package: str) -> Path:

@@ -129,7 +129,7 @@ def _stop(
 ) -> None:
     """The threads end before their pipes close, so that none can use a reassigned descriptor."""
     requests.put(None)
-    child.process.kill()
+    child.kill()
     for _ in range(events.qsize()):
         events.get()
     for thread in threads:

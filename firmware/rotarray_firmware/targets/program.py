@@ -1,6 +1,5 @@
 """Building C sources for a target."""
 
-import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,7 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rotarray.errors import CheckError
-from rotarray_codegen.tools import cached_build, run_tool
+from rotarray_codegen.platforms import program_name
+from rotarray_codegen.tools import cached_build, run_tool, scratch_folder
 from rotarray_firmware.targets.catalogue import Target, find_target, require_extra
 from rotarray_firmware.targets.process import Process
 
@@ -34,7 +34,7 @@ class Program:
 
     def start(self, *, counts: bool = False) -> Process:
         """Without `counts`, an emulator may skip counting instructions, which is faster."""
-        command = self.target.run_command(self.folder / "program", counts=counts)
+        command = self.target.run_command(self.folder / _file_name(self.target), counts=counts)
         return Process(command, f"the C on {self.target.name}")
 
     def footprint(self) -> Footprint:
@@ -82,8 +82,8 @@ def build_program(
     objects = {name: f"{name}.o" for name in sources if re.fullmatch(r"c/.*\.c", name)}
     runtime = [name for name in sources if re.fullmatch(r"run/.*\.c", name)]
     commands = [[*compiler, "-c", name, "-o", built] for name, built in objects.items()]
-    link = ["-iquote", "c", *runtime, *objects.values(), "-o", "program", *target.link_flags()]
-    commands.append([*compiler, *link])
+    link = ["-iquote", "c", *runtime, *objects.values(), "-o", _file_name(target)]
+    commands.append([*compiler, *link, *target.link_flags()])
 
     def build(folder: Path) -> None:
         for command in commands:
@@ -126,6 +126,10 @@ def build_example(library: Mapping[str, str | bytes], files: Mapping[str, str]) 
     cached_build({**sources, **files}, ["example", *compiler, _identity(compiler)], build)
 
 
+def _file_name(target: Target) -> str:
+    return "program" if target.emulator else program_name("program")
+
+
 def _compiler(target: Target) -> tuple[str, ...]:
     return (*target.compile_command(), "-std=c99", "-fno-math-errno", *target.flags)
 
@@ -133,5 +137,8 @@ def _compiler(target: Target) -> tuple[str, ...]:
 @cache
 def _identity(compiler: tuple[str, ...]) -> str:
     """The predefined macros, which tell the compiler's version and the processor's features."""
-    macros = run_tool([*compiler, "-dM", "-E", "-x", "c", os.devnull], what="starting the compiler")
+    with scratch_folder() as scratch:  # Not every compiler can open Windows's null device.
+        Path(scratch, "empty.c").touch()
+        command = [*compiler, "-dM", "-E", "empty.c"]
+        macros = run_tool(command, what="starting the compiler", cwd=Path(scratch))
     return "\n".join(sorted(macros.splitlines()))

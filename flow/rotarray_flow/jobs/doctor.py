@@ -2,12 +2,12 @@
 
 import os
 import re
-import shlex
 import shutil
 from importlib import metadata
 from typing import NamedTuple
 
 from rotarray.errors import CheckError
+from rotarray_codegen.platforms import command_words, install_advice
 from rotarray_codegen.tools import run_tool
 
 _FIRMWARE, _FPGA = "pip install 'rotarray[firmware]'", "pip install 'rotarray[fpga]'"
@@ -26,9 +26,9 @@ class Tool(NamedTuple):
 
 def doctor() -> list[Tool]:
     """Each outside tool that some command uses. The `float` and `model` engines need none."""
-    c_compilers = shlex.split(os.environ.get("CC", ""))[:1] or ["cc", "gcc", "clang"]
+    c_compilers = command_words(os.environ.get("CC", ""))[:1] or ["cc", "gcc", "clang"]
     verilator = _package("verilator") or _program("verilator_bin")
-    return [
+    tools = [
         Tool("C compiler", _program(*c_compilers), "c", "apt install gcc"),
         Tool("C++ compiler", _program("c++", "g++", "clang++"), "verilator", "apt install g++"),
         Tool("ar", _program("ar"), "verilator", "apt install binutils"),
@@ -58,6 +58,7 @@ def doctor() -> list[Tool]:
             "pip install 'rotarray[cluster]'",
         ),
     ]
+    return [tool._replace(install=install_advice(tool.install)) for tool in tools]
 
 
 def _package(name: str) -> str | None:

@@ -1,5 +1,7 @@
 """FLAC, compressed WAV and whatever else libsndfile decodes. Integer samples are scaled to ±1."""
 
+import os
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,16 +15,21 @@ _EXACTLY_SEEKABLE = ("PCM_", "FLOAT", "DOUBLE", "ULAW", "ALAW")
 _DECODED_AT_ONCE = 1 << 14
 
 
+def sound_name(path: Path) -> str | bytes:
+    """A name that libsndfile can open, in any script. On Windows it cannot take a descriptor."""
+    return str(path.absolute()) if sys.platform == "win32" else os.fsencode(path.absolute())
+
+
 def open_audio(path: Path) -> Matrix:
-    with path.open("rb") as stream, soundfile.SoundFile(stream.fileno(), closefd=False) as sound:
+    name = sound_name(path)
+    with soundfile.SoundFile(name) as sound:
         if not (sound.seekable() and sound.subtype.startswith(_EXACTLY_SEEKABLE)):
             return _decoded_in_order(path, sound)
 
         def read(rows: slice, columns: slice) -> Array:
-            with path.open("rb") as stream:
-                values: Array = soundfile.read(
-                    stream.fileno(), start=rows.start, stop=rows.stop, always_2d=True, closefd=False
-                )[0]
+            values: Array = soundfile.read(name, start=rows.start, stop=rows.stop, always_2d=True)[
+                0
+            ]
             if len(values) < rows.stop - rows.start:
                 raise truncated(str(path), f"it ends at sample {rows.start + len(values):,}")
             return values[:, columns]

@@ -11,6 +11,7 @@ import soundfile
 from rotarray.errors import InputError, RotarrayWarning
 from rotarray.fixed.formats import Format
 from rotarray.recordings import Recording
+from rotarray.recordings.audio import sound_name
 from rotarray.support.arguments import Array
 
 SUFFIXES = (".wav", ".flac", ".npy")
@@ -57,23 +58,23 @@ def write_blocks(
     path: Path, suffix: str, blocks: Iterable[Array], like: Recording, subtype: str
 ) -> None:
     """Write samples × channels with the length and the rate of `like`, in `suffix`'s format."""
-    with path.open("wb") as stream:
-        if suffix == ".npy":
+    if suffix == ".npy":
+        with path.open("wb") as stream:
             shape = (like.samples, like.channels) if like.channels > 1 else (like.samples,)
             header = {"descr": "<f8", "fortran_order": False, "shape": shape}
             np.lib.format.write_array_header_1_0(stream, header)
             stream.writelines(block.astype("<f8").tobytes() for block in blocks)
-            return
-        bits = _PCM_BITS.get(subtype, 64 if subtype == "DOUBLE" else 32)
-        fits = suffix == ".flac" or like.samples * like.channels * bits // 8 < _LARGEST_WAV_BYTES
-        form = {"format": suffix[1:] if fits else "RF64", "subtype": subtype, "closefd": False}
-        rate = round(like.sample_rate or 0)
-        try:
-            with soundfile.SoundFile(stream.fileno(), "w", rate, like.channels, **form) as sound:
-                for block in _as_integers(blocks, bits) if subtype in _PCM_BITS else blocks:
-                    sound.write(block)
-        except soundfile.SoundFileError as error:
-            raise OSError(str(error)) from error
+        return
+    bits = _PCM_BITS.get(subtype, 64 if subtype == "DOUBLE" else 32)
+    fits = suffix == ".flac" or like.samples * like.channels * bits // 8 < _LARGEST_WAV_BYTES
+    form = {"format": suffix[1:] if fits else "RF64", "subtype": subtype}
+    rate = round(like.sample_rate or 0)
+    try:
+        with soundfile.SoundFile(sound_name(path), "w", rate, like.channels, **form) as sound:
+            for block in _as_integers(blocks, bits) if subtype in _PCM_BITS else blocks:
+                sound.write(block)
+    except soundfile.SoundFileError as error:
+        raise OSError(str(error)) from error
 
 
 def _as_integers(blocks: Iterable[Array], bits: int) -> Iterator[Array]:
