@@ -64,9 +64,16 @@ def _plain_files(side: VerilogSide) -> dict[str, str]:
     for memory in (memory for own in memories.values() for memory in own):
         header = _header(side) if memory.name == side.source.name else ""
         files[f"tb/{name}_{memory.name}.hex"] = header + _lines(memory.values, memory.bits)
-        if memory.care and memory not in memories[side.source.name]:
-            files[f"tb/{name}_{memory.name}_care.hex"] = _lines(memory.care, memory.bits)
-    context = {"side": side, "memories": memories, "constants": constants, "count": count}
+    masked = [memory for sink in side.sinks for memory in memories[sink.name] if memory.care]
+    for memory in masked:
+        files[f"tb/{name}_{memory.name}_care.hex"] = _lines(memory.care or [], memory.bits)
+    context = {
+        "side": side,
+        "memories": memories,
+        "masked": masked,
+        "constants": constants,
+        "count": count,
+    }
     return files | {f"tb/{name}_tb.v": render(__package__, "tb.v.j2", name=name, **context)}
 
 
