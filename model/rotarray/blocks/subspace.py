@@ -31,7 +31,8 @@ def _without_offsets(design: Design, build: Callable[[Design], Block]) -> Block:
     if not design.input.remove_dc:
         return build(design)
     blocker = DcBlock(design, f"{design.name}_dc")
-    return Chain(design, blocker, build(blocker.plan.behind(f"{design.name}_main")))
+    core = build(blocker.plan.behind(f"{design.name}_main"))
+    return Chain(design, blocker, core, lambda: build(design).summary())
 
 
 def _window(design: Design) -> Block:

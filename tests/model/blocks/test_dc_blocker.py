@@ -11,7 +11,8 @@ from rotarray_codegen.folder import write_folder
 from rotarray_codegen.tools import run_tool
 from rotarray_firmware import firmware_files
 from rotarray_firmware.targets import TARGETS
-from rotarray_flow import open_engine, track, verify
+from rotarray_flow import generate, open_engine, track, verify
+from support.block_table import DESIGNS
 from support.tracker_designs import TRACKERS, assert_same_trace, make_design
 
 DC = {"input.remove_dc": True}
@@ -110,6 +111,15 @@ def test_the_c_clips_and_flags_a_sample_beyond_the_input_word(tmp_path):
     )
     printed = subprocess.check_output(tmp_path / "main", input="2047 0 30000 0 2047 0", text=True)
     assert printed.splitlines() == ["0 0", "0 1", "0 0"]
+
+
+@pytest.mark.parametrize("case", ["hopping", "directions", "talkers"])
+@pytest.mark.parametrize("engine", ["c", pytest.param("icarus", marks=pytest.mark.slow)])
+def test_it_stands_before_any_subspace_design(case, engine, tmp_path):
+    design = DESIGNS[case]().changed(DC)
+    generate(design, tmp_path)
+    verdict = verify(design, folder=tmp_path, engines=[engine])
+    assert verdict, str(verdict)
 
 
 def test_without_the_key_there_is_no_stage():

@@ -26,8 +26,7 @@ class Side(CSide):
     def library(self) -> dict[str, str]:
         parts, name = self.stage.library() | self.core.library(), self.block.name
         stage_api, api = (
-            read_api(parts[f"{side.block.name}.h"], side.block.name, name)
-            for side in (self.stage, self.core)
+            read_api(parts, side.block.name, name) for side in (self.stage, self.core)
         )
         apis = {"stage_api": stage_api, "api": api}
         return {f"{name}.{kind}": self.render(f"chain.{kind}", **apis) for kind in "hc"} | parts

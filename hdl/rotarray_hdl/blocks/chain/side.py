@@ -56,6 +56,11 @@ class Side(VerilogSide):
     def cycles_with_states(self, inputs: int) -> float:
         return max(self.stage.cycles, self.core.cycles_with_states(inputs))
 
+    def render(self, template: str, /, **more: object) -> str:
+        if template == "readme.md":
+            return self.core.render(template, **{"name": self.block.name, **more})
+        return super().render(template, **more)
+
     def context(self) -> dict[str, Any]:
         return {"sideband": self._sideband, "span": span}
 

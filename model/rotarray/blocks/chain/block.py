@@ -1,8 +1,8 @@
 """A block made of two: a stage that turns each input into one for the core, and the core."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -29,11 +29,16 @@ class Stage(Block):
 
 
 class Chain(Block):
-    """It has the stage's input, and the core's outputs, controls and plan."""
+    """It has the stage's input, and the core's outputs, controls and plan.
+
+    `summary` starts the core's kind of summary, but about the levels at the chain's own input.
+    """
 
     kind = "chain"
 
-    def __init__(self, design: DesignFile, stage: Stage, core: Block) -> None:
+    def __init__(
+        self, design: DesignFile, stage: Stage, core: Block, summary: Callable[[], Summary]
+    ) -> None:
         if stage.outputs != (Stream("results", (core.input,)),):
             raise TypeError(
                 f"{stage.name} gives {stage.outputs}, and {core.name} takes {core.input}"
@@ -44,7 +49,7 @@ class Chain(Block):
         self.input, self.outputs, self.controls = stage.input, core.outputs, core.controls
         self.settling, self.filling = max(stage.settling, core.settling), core.filling
         self.weight, self.widths = stage.weight + core.weight, core.widths
-        self.bounds_floats = core.bounds_floats
+        self.bounds_floats, self._summary = core.bounds_floats, summary
 
     def model(self) -> Runner:
         return _ChainRunner(self, self.stage.model(), self.core.model())
@@ -82,8 +87,7 @@ class Chain(Block):
         return self.core.workload()
 
     def summary(self) -> Summary:
-        """The core's, but about the levels at the chain's own input."""
-        return cast(Summary, cast(Any, type(self.core))(self.design).summary())
+        return self._summary()
 
     def engine(self, runner: Runner) -> Engine:
         return self.core.engine(runner)
@@ -100,7 +104,8 @@ class _ChainRunner(Runner):
     def __init__(self, block: Chain, stage: Runner, core: Runner) -> None:
         super().__init__(block)
         self._stage, self._core = stage, core
-        self.float_type, self.settings = core.float_type, core.settings
+        self.float_type = core.float_type
 
     def _run(self, samples: Array, save: Array) -> Items:
+        self._core.settings = self.settings
         return self._core.run(self._stage.run(samples)["samples"], save)
