@@ -13,6 +13,8 @@ from rotarray.fixed.formats import Format
 MARGIN = 1.05
 """Room above the exact bound for rounding errors."""
 
+_BASIS_ROOM = 1.9
+
 MAX_RIPPLE_DB = 0.5
 """How far exponential SURV's threshold may swing either way between injections."""
 
@@ -78,4 +80,11 @@ def rounding_growth(
     entries = snapshot_energy(design)
     gain = math.exp(min(rotations * 4 * coefficient.lsb, 10.0))
     basis_norm = gain * (1 + rotations * entries * basis.lsb)
+    if (
+        isinstance(design, RestartedDesign)
+        and design.algorithm == "svd"
+        and basis_norm < _BASIS_ROOM
+    ):
+        # Nothing is projected on this basis. Only the whitening table's errors reach the factor.
+        return gain * (1 + entries * basis.lsb), gain * rotations * entries * factor.lsb
     return gain * basis_norm, gain * rotations * entries * factor.lsb
