@@ -19,7 +19,7 @@ from rotarray.support.guard import guarded
 from rotarray.support.inputs import Source, source_files
 from rotarray.support.progress import Progress, silent
 from rotarray_flow.engines import check_engine, open_engine
-from rotarray_flow.support.trace_file import write_traces
+from rotarray_flow.support.trace_file import write_results, write_traces
 
 
 def track(
@@ -53,13 +53,16 @@ def save_track(
 ) -> Any:
     """As `track`, but written to the NPZ file `out`, in memory that does not grow with it.
 
-    Returns the run's counts.
+    A CSV file gets only each result's rank, flags and singular values. Returns the run's counts.
     """
     block = block_for(design)
-    check_output(out, (".npz",), *source_files(design), *source_files(recording))
+    has_ranks = any(field.name == "rank" for field in block.outputs[0].fields)
+    suffixes = (".npz", ".csv") if has_ranks else (".npz",)
+    check_output(out, suffixes, *source_files(design), *source_files(recording))
     summary = block.summary()
     with closing(_results(block, summary, recording, engine, every, reading, progress)) as results:
-        write_traces(Path(out), results)
+        write = write_results if Path(out).suffix.lower() == ".csv" else write_traces
+        write(Path(out), results)
     return summary
 
 

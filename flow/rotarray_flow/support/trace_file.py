@@ -1,5 +1,6 @@
-"""Writing traces to an NPZ file block by block."""
+"""Writing traces to an NPZ or a CSV file, block by block."""
 
+import csv
 import shutil
 import tempfile
 import zipfile
@@ -14,6 +15,7 @@ from numpy.typing import NDArray
 from rotarray.support.files import atomic_path
 
 TRACE_FORMAT = 1
+_COUNTS = ("rank", "overflow", "crowded")
 
 
 class NamedArrays(Protocol):
@@ -37,6 +39,23 @@ def write_traces(path: Path, traces: Iterable[NamedArrays]) -> None:
             for name, spool in spools.items():
                 with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                     spool.move_to(member)
+
+
+def write_results(path: Path, traces: Iterable[NamedArrays]) -> None:
+    """Store one CSV row for each result: its number, rank and flags, and any singular values."""
+    with atomic_path(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        table, written = csv.writer(file, lineterminator="\n"), 0
+        for number, trace in enumerate(traces):
+            arrays = trace.arrays()
+            count = len(arrays["rank"])
+            columns = {"result": np.arange(written, written + count)}
+            columns |= {name: arrays[name].astype(int) for name in _COUNTS if name in arrays}
+            if "spectra" in arrays:
+                columns |= {f"value_{k}": values for k, values in enumerate(arrays["spectra"].T)}
+            if number == 0:
+                table.writerow(columns)
+            table.writerows(zip(*(column.tolist() for column in columns.values()), strict=True))
+            written += count
 
 
 class _Spool:

@@ -137,7 +137,7 @@ class Design(DesignFile):
     output: Literal["rank", "projection", "residual"] = "rank"
     refinements: Annotated[int | None, Field(ge=1, le=8)] = None
     input: Input = Input()
-    sweeps: Annotated[int | None, Field(ge=1, le=16)] = None
+    sweeps: Annotated[float | None, Field(ge=1, le=16)] = None
     passes: Annotated[int | None, Field(ge=1, le=64)] = None
     window: Window
     fixed: Fixed = Fixed()

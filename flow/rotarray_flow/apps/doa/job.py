@@ -98,7 +98,7 @@ def find_directions(
             "Give a longer recording, or a shorter window.hop."
         )
     moments = rows.regular_moments(array.frame_count, every, hop)
-    if every is None:
+    if every is None and design.threshold:
         progress("Placing the rows", 0, 0)
         length = array.recent_frames(design)
         bursts = rows.burst_moments(array.frames(), length, _threshold_power(design), moments)
@@ -271,9 +271,11 @@ def _why_empty(rank: int, design: Design, sources: int | None, survey: Survey) -
             "the sources may fill every channel, which looks the same. To tell, record the noise "
             "alone and run `rotarray init --noise`."
         )
+    if rank == 0 and design.sources is not None:
+        return "the rank is 0: the design's key sources counts none at the end."
     if rank == 0:
         return f"the rank is 0: nothing is above the threshold {design.threshold:g} at the end."
-    if rank == design.channels and sources is None:
+    if rank == design.channels and sources is None and design.sources is None:
         return (
             f"the rank is full ({rank}), which leaves no noise subspace: the sources may fill "
             f"every channel. If not, raise the threshold {design.threshold:g}, or give --sources."

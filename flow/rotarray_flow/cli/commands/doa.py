@@ -122,10 +122,13 @@ def _described(result: "Directions", engine: str) -> list[str]:
     header = ("Angle", "Level, dB", "Fit", "First sample", "Last sample")
     sources = [f"Sources, in {result.convention}:", output.table([header, *rows])] if rows else []
     none = "No directions at the end" if rows else "No directions"
+    counting = (
+        f"threshold {design.threshold:g}" if design.threshold else f"sources {design.sources}"
+    )
     return [
         *sources,
         f"Directions: {listed} (at the end)" if listed else f"{none}: {result.reason}",
         f"{result.method.upper()} on {design.algorithm.upper()}{bands}, engine {engine}: "
-        f"{design.window.kind} window of {design.window.length}, threshold {design.threshold:g}, "
+        f"{design.window.kind} window of {design.window.length}, {counting}, "
         f"rank {result.last_rank}.",
     ]

@@ -25,7 +25,7 @@ def command(
     design
         The design file.
     out
-        NPZ file for the trace.
+        NPZ file for the trace; or a CSV file for each result's rank and singular values.
     engine
         float, model, c, c-portable, cortex-m4, cortex-m55, cortex-a, rv32, hexagon, verilator
         or icarus.

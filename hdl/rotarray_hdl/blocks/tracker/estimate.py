@@ -53,6 +53,9 @@ class Sizes(NamedTuple):
 LUTS = Sizes(964, 45.3, 34, 19.4, 17.6, 0.981, 1.57, 1.73)
 FLIP_FLOPS = Sizes(405, 42.4, 17.3, 0, 5.44, 1.57, 0.542, 0.548)
 
+_SVD_HEADS = 1.5
+"""The Jacobi step's pivots and the sorted values, as a multiple of the head."""
+
 
 def estimate(plan: Plan) -> Estimate:
     """For the tracker without its register block. The RAM that bands take is left out."""
@@ -83,7 +86,10 @@ def sizes_of(plan: Plan) -> Sizes:
     words = pipeline.cells * parts * word_bits(plan)
     return Sizes(
         fixed=1,
-        head=parts * (plan.factor.bits + plan.coefficient.bits) / 2,
+        head=parts
+        * (plan.factor.bits + plan.coefficient.bits)
+        / 2
+        * (1 + _SVD_HEADS * plan.is_svd),
         cells=words,
         folding=words * (pipeline.fold > 1),
         scaling=words * (plan.has_output or plan.forgets),
@@ -101,18 +107,30 @@ def _products(plan: Plan) -> list[Product]:
     lent = [Product(word, max(plan.coefficient.bits, plan.basis.bits))] * parts**2
     cell = lent + [Product(word, plan.coefficient.bits)] * (8 if parts == 2 else 3)
     inverse, seed = unit.inverse_fraction + 1, unit.seed_fraction + 1
-    generator = [Product(factor, factor), Product(factor, inverse)] * 2 * parts
-    generator += [
+    norm = [Product(factor, factor)] * 2 * parts
+    norm += [
         Product(unit.mantissa_bits - 2, inverse, is_signed=False),
         Product(seed - unit.index_bits + 2, unit.offset_bits, is_signed=False),
     ]
     if unit.has_newton_step:
-        generator += [
+        norm += [
             Product(unit.mantissa_bits, seed, is_signed=False),
             Product(inverse + 1, seed, is_signed=False),
             Product(seed + 1, unit.inverse_fraction - RESIDUAL_ZEROS),
         ]
-    return cell * Pipeline(plan).cells + generator
+    generator = norm + [Product(factor, inverse)] * 2 * parts
+    jacobi = norm[parts - 1 :] + _svd_products(plan) if plan.is_svd else []
+    return cell * Pipeline(plan).cells + generator + jacobi
+
+
+def _svd_products(plan: Plan) -> list[Product]:
+    """Those of a block's Gram terms, and of the automatic count."""
+    jacobi, parts = plan.jacobi, plan.parts
+    block, size = (plan.factor.bits - shift for shift in (jacobi.block_shift, jacobi.value_shift))
+    gram = [Product(block, block)] * parts * (3 + parts)
+    if not jacobi.counts_sources:
+        return gram
+    return [*gram, Product(size, size), Product(2 * size, jacobi.weight.bits)]
 
 
 def _adder_bits(plan: Plan, unit: Cordic) -> int:

@@ -11,7 +11,7 @@ from rotarray.fixed.formats import Format
 from rotarray.linalg.source_count import DEFAULT_FALSE_ALARM, source_ratios
 
 DEFAULT_PASSES = 2
-_SWEEPS = {2: 1, 5: 3, 16: 4, 64: 5}
+_SWEEPS = {2: 1, 5: 3, 16: 3.5, 32: 4, 64: 5}
 """By the most channels that they serve."""
 
 WEIGHT_FRACTION = 12
@@ -29,7 +29,7 @@ PIVOT_HEADROOM = 3
 """A Jacobi pivot is up to 2.74 times the block's largest Gram term, and has a sign."""
 
 
-def default_sweeps(channels: int) -> int:
+def default_sweeps(channels: int) -> float:
     """Enough for values within 0.1 dB of the SVD's, and a sine to its subspace below 0.005."""
     return next(sweeps for most, sweeps in _SWEEPS.items() if channels <= most)
 
@@ -44,7 +44,7 @@ class JacobiPlan:
     """λ in the factor's units; 0 unless the array is restarted."""
 
     @property
-    def sweeps(self) -> int:
+    def sweeps(self) -> float:
         """For each window of a restarted array. In a sweep every two columns meet."""
         return self.design.sweeps or default_sweeps(self.design.channels)
 
@@ -137,7 +137,9 @@ class JacobiPlan:
         design, steps = self.design, self.passes * (self.design.channels - 1)
         if isinstance(design, RestartedDesign):
             reason = "set by sweeps" if design.sweeps else "enough for values within 0.1 dB"
-            rows = [Derived("sweeps", f"{self.sweeps} a result", f"{steps} Jacobi steps; {reason}")]
+            rows = [
+                Derived("sweeps", f"{self.sweeps:g} a result", f"{steps} Jacobi steps; {reason}")
+            ]
         else:
             reason = "set by passes" if design.passes else "enough to follow the window"
             rows = [

@@ -107,6 +107,8 @@ class LevelMeter:
 
 def stuck_rank_text(design: Design, ranks: ArrayLike) -> str | None:
     """What it probably means if the ranks of full windows are all 0, or all the channel count."""
+    if isinstance(design.sources, int):
+        return None
     seen = np.unique(ranks).tolist()
     if seen == [0]:
         cause = "the threshold is too high" if design.threshold else "the window is too short"

@@ -7,7 +7,7 @@ from rotarray import FloatModel, InputError, Model, RotarrayWarning, load_design
 from rotarray.blocks.tracker.svd_reference import Oracle, subspace_errors
 from rotarray.design import design_text
 from rotarray.scenes import steering, switching_scene
-from rotarray_flow import track
+from rotarray_flow import save_track, track
 from support.tracker_designs import hard_stimulus, make_svd
 
 HOPPING = {"window.kind": "hopping"}
@@ -101,6 +101,27 @@ def test_no_input_overflows_and_the_values_descend(kind, bits, rotator):
     trace = Model(design).push(np.vstack([hard_stimulus(design, 1120), equal_values]))
     assert not trace.overflow.any()
     assert (np.diff(trace.spectra) <= 0).all() and trace.spectra.min() == 0
+
+
+def test_silence_leaves_the_basis_unitary():
+    basis = (
+        Model(make_svd(channels=8, sources=1, **{"fixed.word_bits": 12}))
+        .push(np.zeros((90, 8)), 9)
+        .basis
+    )
+    assert (basis.conj().swapaxes(1, 2) @ basis == np.eye(8)).all()
+
+
+def test_the_csv_has_each_results_values(tmp_path):
+    design, samples = make_svd(**COUNTER), sources_in_noise(0, 0.1, snapshots=1280)
+    save_track(design, samples, tmp_path / "values.csv")
+    table, trace = (
+        np.genfromtxt(tmp_path / "values.csv", delimiter=",", names=True),
+        track(design, samples),
+    )
+    assert table.dtype.names[:5] == ("result", "rank", "overflow", "crowded", "value_0")
+    np.testing.assert_array_equal(table["rank"], trace.rank)
+    np.testing.assert_array_equal(table["value_7"], trace.spectra[:, 7])
 
 
 def test_a_design_with_no_threshold_is_stored_and_read(tmp_path):

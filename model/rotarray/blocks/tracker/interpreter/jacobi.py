@@ -5,7 +5,7 @@ Its rows are made orthogonal and swapped; a rotation of the columns then leaves 
 
 from typing import Any
 
-from rotarray.blocks.tracker.interpreter.steps import rotate_rows
+from rotarray.blocks.tracker.interpreter.steps import rotate_rows, swap_rows
 from rotarray.blocks.tracker.jacobi_plan import PIVOT_HEADROOM
 from rotarray.fixed.jit import Array, Constants, Number, fixed_or_float, kernel
 from rotarray.fixed.rotations import is_zero, make_rotation, rotate
@@ -40,7 +40,12 @@ def find_angle(
 
 @kernel
 def turn_rows(basis: Array, factor: Array, k: int, pivots: Array, constants: Constants) -> bool:
+    """Rows that are orthogonal already are only moved. In silence they always are, and the same
+    rounding error would then shrink Q at every step."""
     keep, zero = get(pivots, KEEP), get(pivots, ZERO)
+    if is_zero(keep):
+        swap_rows(basis, factor, k)
+        return False
     return not is_zero(zero) and rotate_rows(basis, factor, keep, zero, k, constants)[1]
 
 
@@ -92,7 +97,7 @@ def _normalised_float(gap: Any, cross: Number, constants: Constants) -> tuple[An
 
 
 _normalised = fixed_or_float(_normalised_fixed, _normalised_float)
-"""|D| and ±G as pivots. D is never quite 0, so that even a block of zeros is swapped."""
+"""|D| and ±G as pivots. D is never quite 0, so that even a block of zeros has a scale."""
 
 
 def _negated_fixed(word: Any, constants: Constants) -> Any:

@@ -66,9 +66,14 @@ def chase(basis: Array, factor: Array, vector: Array, k: int, constants: Constan
 
 @kernel
 def sink(basis: Array, factor: Array, k: int, constants: Constants) -> bool:
+    swap_rows(basis, factor, k)
+    return _restore_triangle(factor, k, constants)
+
+
+@kernel
+def swap_rows(basis: Array, factor: Array, k: int) -> None:
     _swap(factor[: k + 2, k], factor[: k + 2, k + 1])
     _swap(basis[k], basis[k + 1])
-    return _restore_triangle(factor, k, constants)
 
 
 @kernel
