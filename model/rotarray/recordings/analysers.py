@@ -1,6 +1,7 @@
 """CSV from the logic analysers inside FPGAs: Vivado's ILA, and Quartus's Signal Tap."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -19,7 +20,8 @@ from rotarray.recordings.matrix import Matrix
 from rotarray.recordings.options import Coding, ReadOptions
 from rotarray.recordings.several import shared_length
 
-_HEADING = re.compile(r'\W*(?:sample in (?:buffer|window)|time unit: *([a-zµ]+))"? *(\W?)', re.I)
+_HEADING = re.compile(r"sample in (?:buffer|window)|time unit: *([a-zµ]+)\W.*\[\d+[\].]", re.I)
+_RADIX_ROW = re.compile(r"\W*(?:radix\W+)?(?:(?:hex|binary|octal|(?:un)?signed|ascii)\b\W*)+", re.I)
 _PHRASE = re.compile(r"sample in \w+|time unit: *\w+|radix - ", re.IGNORECASE)
 _COUNTER = re.compile(r"sample in \w+|trigger|gap|time unit:.*", re.IGNORECASE)
 _BUS = re.compile(r"(.*)\[(\d+)(?::|\.\.)(\d+)\]")
@@ -74,8 +76,16 @@ class _Capture:
             count += 1
 
 
-def is_capture(head: Lines) -> bool:
-    return any(_HEADING.match(line) for _, line in head)
+def heading_of(head: Lines) -> int | None:
+    """Which of the lines names the probes, if they are an analyser's."""
+    for index, (_, line) in enumerate(head):
+        if _HEADING.search(line):
+            return index
+        if index and re.fullmatch(r"\W*data:\W*time unit:.*", (head[index - 1][1] + line).lower()):
+            return index
+        if index and _RADIX_ROW.fullmatch(line):
+            return index - 1
+    return None
 
 
 def open_capture(
@@ -83,7 +93,9 @@ def open_capture(
 ) -> Matrix:
     """The buses are the channels. Counters, the trigger and single bits are left out."""
     name = str(path)
-    index, heading = next((k, m) for k, (_, line) in enumerate(head) if (m := _HEADING.match(line)))
+    index = heading_of(head) or 0
+    heading = _HEADING.search(head[index][1])
+    time_unit = heading[1] if heading else None
     marks = [mark for mark in ",;\t|" if mark in head[index][1]]
     delimiter = stated_delimiter(options) or max(marks, key=head[index][1].count, default=" ")
     dialect = Dialect(delimiter, ".")
@@ -96,7 +108,7 @@ def open_capture(
     while not labels[-1]:
         labels.pop()
     shown = _group_radices([line for _, line in head[:index]], labels)
-    if body and re.match(r"\W*radix", body[0][1], re.IGNORECASE):
+    if body and re.search(r"radix|signed|hex|binary|octal", body[0][1], re.IGNORECASE):
         shown, body = titles(body[0][1]) + shown, body[1:]
     if not body:
         raise InputError(f"{path} is empty: it holds no samples. Export the capture again.")
@@ -104,7 +116,7 @@ def open_capture(
     capture = _Capture(path, options, dialect, body[0][0])
 
     probes = _probes(labels, shown, capture)
-    chosen = _chosen(name, probes, labels, options)
+    chosen = _chosen(name, probes, options, channels)
     handshake = _handshake(name, chosen, probes)
     window = next((p for p in probes if p.label.lower() == "sample in window"), None)
     columns = _words(
@@ -113,7 +125,7 @@ def open_capture(
     matrix = words.word_matrix(name, capture.samples(chosen, handshake, window), columns, options)
     if max(column for probe in chosen for column in probe.columns) == len(labels) - 1:
         warn_if_cut(path, options, always=True)
-    rate = None if handshake or not heading[1] else _sample_rate(rows, heading[1])
+    rate = None if handshake or not time_unit else _sample_rate(rows, time_unit)
     matrix = replace(matrix, breaks=capture.breaks, sample_rate=rate, columns_chosen=True)
     is_stream = len(chosen) == 1 and (handshake or "data" in chosen[0].label.lower())
     if is_stream or options.raw_channels:
@@ -157,10 +169,10 @@ def _probes(labels: Sequence[str], shown: Sequence[str], capture: _Capture) -> l
 
 
 def _chosen(
-    name: str, probes: Sequence[_Probe], labels: Sequence[str], options: ReadOptions
+    name: str, probes: Sequence[_Probe], options: ReadOptions, channels: int | None
 ) -> list[_Probe]:
+    names = [probe.label for probe in probes]
     if options.columns:
-        names = [probe.label for probe in probes]
         return [probes[k] for k in chosen_columns(options.columns, name, len(probes), names)]
     buses = [
         probe
@@ -170,10 +182,14 @@ def _chosen(
         and not re.search(r"t(keep|strb|user|id|dest)\[", probe.label, re.IGNORECASE)
     ]
     if not buses:
-        raise InputError(f"{name} has no bus among {', '.join(labels)}. Probe the samples too.")
-    if len({probe.bits for probe in buses}) > 1:
+        raise InputError(f"{name} has no bus among {', '.join(names)}. Probe the samples too.")
+    widths = Counter(probe.bits for probe in buses)
+    if len(widths) > 1:
+        fitting = [bits for bits, count in widths.items() if channels in (count, count / 2)]
+        if len(fitting) == 1 and len(buses) != channels:
+            buses = [probe for probe in buses if probe.bits == fitting[0]]
         warn(
-            f"the buses of {name} differ in width, and each is read as a channel: "
+            f"the buses of {name} differ in width. These are read as channels: "
             f"{', '.join(probe.label for probe in buses)}. Choose the samples with --columns."
         )
     return buses

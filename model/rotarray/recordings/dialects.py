@@ -20,7 +20,9 @@ _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semic
 _INVISIBLE = "\ufeff\u200b\x1a"
 _SPACED_IMAGINARY = re.compile(r"(?<=\d) +([-+]) +(?=[\d.,]+(?:[eE][-+]?\d+)?[ij]\b)")
 _LINES_COMPARED = 32
+_CONVINCING_LINES = 8
 _LAST_DIGITS = re.compile(r"(\.?\w*(?:(?<=[eE])[-+]\d+)?)\W*$")
+_PAIR = re.compile(r"\(([-+.\deE]+), ?\+?([-+.\deE]+)\)")  # A complex number, as C++ prints it.
 _CONTROL = re.compile("[\0-\x08\x0e-\x19\x1c-\x1f]")
 
 
@@ -40,6 +42,8 @@ class Dialect:
 
     def _split(self, line: str) -> list[str]:
         if self.delimiter == " ":
+            if "(" in line:
+                line = _PAIR.sub(r"\1+\2j", line)
             if "i" in line or "j" in line:
                 line = _SPACED_IMAGINARY.sub(r"\1", line)
             if '"' not in line:
@@ -93,11 +97,11 @@ def numbered_lines(path: Path, options: ReadOptions) -> Iterator[tuple[int, str]
                 yield number, text
 
 
-def warn_if_cut(path: Path, options: ReadOptions, *, always: bool, convincing: int = 8) -> None:
+def warn_if_cut(path: Path, options: ReadOptions, *, always: bool, suspect: bool = False) -> None:
     """Warn if the file ends without a line end, in a number that is shorter than those above it.
 
     Instruments end every line, so `always` asks only that it be shorter than one of them.
-    Otherwise it must be shorter than all, and they must be at least `convincing` in number.
+    Otherwise it must be shorter than all, and they must be many or, in a `suspect` file, alike.
     """
     encoding = _encoding(path, options.encoding)
     with path.open("rb") as stream:
@@ -112,7 +116,8 @@ def warn_if_cut(path: Path, options: ReadOptions, *, always: bool, convincing: i
     if always:
         is_short = len(others) < 2 or last < max(others)
     else:
-        is_short = len(others) >= convincing and all(last < other for other in others)
+        is_regular = len(others) >= _CONVINCING_LINES or (suspect and len(set(others)) < 2)
+        is_short = is_regular and all(last < other for other in others)
     if is_short:
         warn(f"{path} ends in the middle of a line, so its last number may be cut short.")
 

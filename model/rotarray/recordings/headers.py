@@ -152,10 +152,12 @@ def _labels(
         found.append(cells)
     if not found:
         return (), ()
-    if all(units.quantity(cell) or _PLAIN_UNIT.fullmatch(cell) for cell in found[0]):
-        if len(found) == 2:
-            return tuple(found[1]), tuple(found[0])
-        # Alone, letters such as S, T, A and G are names.
-        if all(units.quantity(cell) and re.search("v|sec", cell.lower()) for cell in found[0][1:]):
-            return tuple(found[0]), tuple(found[0])
-    return tuple(found[0]), tuple(map(units.unit_in, found[0]))
+    last = tuple(found[0])
+    known = [bool(units.quantity(cell) or _PLAIN_UNIT.fullmatch(cell)) for cell in last]
+    # Letters such as S, T, A and G may as well be names.
+    clear = [bool(units.quantity(cell) and re.search("v|sec", cell.lower())) for cell in last]
+    if len(found) == 2 and (all(known) or (any(clear) and 2 * sum(known) >= len(known))):
+        return tuple(found[1]), last
+    if 2 * sum(clear) >= len(clear):
+        return last, last
+    return last, tuple(map(units.unit_in, last))

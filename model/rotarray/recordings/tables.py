@@ -44,7 +44,7 @@ def open_table(path: Path, head: Lines, options: ReadOptions, channels: int | No
         warn(f"{path} states {settings.length:,} samples but has {matrix.rows:,}. It may be cut.")
     is_instrument = settings.sample_rate or (any(header.units) and matrix.rows > 3)
     is_suspect = any(header.units) or (above and matrix.rows == 1)
-    warn_if_cut(path, options, always=bool(is_instrument), convincing=0 if is_suspect else 8)
+    warn_if_cut(path, options, always=bool(is_instrument), suspect=bool(is_suspect))
     if not options.columns:
         for column, cell in enumerate(header.example):
             if column not in header.numeric and cell.strip() and not DATE_OR_CLOCK.search(cell):

@@ -30,7 +30,7 @@ def open_text(
         options.refuse(f"{path}, which is Octave text", "radix", "sample_bits", "coding")
         return octave.open_octave(path, options, channels)
     options.refuse(f"{path}, which is text", "variable")
-    if analysers.is_capture(head):
+    if analysers.heading_of(head) is not None:
         return analysers.open_capture(path, head, options, channels, is_complex)
     if layout := vector_layout(path, (line for _, line in head[:8])):
         options.refuse(f"{path}, which states its layout", "radix", "sample_bits", "raw_channels")

@@ -112,7 +112,10 @@ def _without_named_times(
             kept.remove(column)
             is_count = index or (not time and not seconds and steps.mean == 1)
             if not is_count:
-                clocks.append(_Clock(column, steps, seconds or (1.0 if steps.mean < 1 else None)))
+                has_unit = unit.strip("-()[] ") or re.search(r"[(\[/]| in |_(min|h)", label)
+                if not seconds and not has_unit and steps.mean < 1:
+                    seconds = 1.0
+                clocks.append(_Clock(column, steps, seconds))
     return kept, clocks
 
 

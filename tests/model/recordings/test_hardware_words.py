@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
@@ -55,6 +56,7 @@ FILES = {
     "ila octal.csv": ila("OCTAL"),
     "old ila.csv": ila("HEX", states_radix=False),
     "old signed ila.csv": ila("SIGNED", states_radix=False),
+    "trimmed ila.csv": table(line.split(",")[3:] for line in ila("HEX").splitlines()),
     "tap hex.csv": signal_tap("hex", "{:04X}", CODES),
     "tap signed.csv": signal_tap("signed_dec", "{}", COUNTS, bits=True),
     "tap binary.csv": signal_tap("bin", "{:016b}", CODES),
@@ -92,6 +94,12 @@ def test_probes_keep_their_names_and_numbers(saved):
     assert_array_equal(opened(path, columns="7,adc0,top/adc1[15:0]").read(), COUNTS[:, [3, 0, 1]])
     named = [f"bd_i/ch{k // 2}_{'iq'[k % 2]}[15:0]" for k in range(4)]
     assert_array_equal(opened(saved(ila("HEX", probes=named))).read(), IQ)
+
+
+def test_the_designs_channels_tell_the_samples_from_other_buses(saved):
+    path = saved(ila("HEX", np.column_stack([CODES[:, 0] % 8, CODES]), ["state[2:0]", *PROBES]))
+    with pytest.warns(RotarrayWarning, match="differ in width"):
+        assert_array_equal(opened(path, 4).read(), COUNTS)
 
 
 def test_digits_alone_are_read_in_the_stated_radix(saved):

@@ -92,6 +92,17 @@ def test_one_unit_throughout_is_kept(saved):
     assert_array_equal(opened(saved("a,b\nmV,mV\n" + table(PAIR))).read(), PAIR)
 
 
+def test_an_unknown_unit_does_not_hide_the_others(saved):
+    recording = opened(saved("a,b,c\nV,mV,degC\n1.5,250,20\n2.5,500,21\n3.5,750,20\n"))
+    assert_array_equal(recording.read()[0], [1.5, 0.25, 20])
+
+
+@pytest.mark.parametrize("header", ["Time (min),a,b", "Time,a,b\n(h),(V),(V)"])
+def test_a_time_in_an_unknown_unit_gives_no_rate(saved, header):
+    recording = opened(saved(f"{header}\n{ROWS}"))
+    assert (recording.channels, recording.sample_rate) == (2, None)
+
+
 def test_time_columns_that_disagree_are_reported(saved):
     rows = table(np.column_stack([TIMES, PAIR[:, 0], 2 * TIMES, PAIR[:, 1]]), "{:.6f}")
     with pytest.warns(RotarrayWarning, match="columns 1 and 3 .* differ"):

@@ -81,6 +81,7 @@ def test_ways_of_saving_give_the_clean_values(saved, text):
         " (1+2j), (-5e-1+-1j)\n (3+0j), (0+4j)\n",
         "1 + 2i   -0.5 - 1i\n3 + 0i   0 + 4i\n",
         "1+2i;-0,5-i\n3;4i\n",
+        "(1,2) (-0.5,-1)\n(3,0) (0,4)\n",
         "I0,Q0,I1,Q1\n1,2,-0.5,-1\n3,0,0,4\n",
         "a_re,b_re,a_im,b_im\n1,-0.5,2,-1\n3,0,0,4\n",
         "Q,I,Q,I\n2,1,-1,-0.5\n0,3,4,0\n",
