@@ -38,8 +38,20 @@ def recording(name):
 
 
 def mixture(speaker, noise, snr_db=10.0):
+    return mixed(recording(f"speech_{speaker}"), noise, snr_db)
+
+
+def stepped(clean, change_db, snr_db=5.0):
+    """White noise whose level changes halfway."""
+    steady = mixed(clean, "white", snr_db)
+    noise = steady.noisy - clean
+    changed = noise * np.where(np.arange(len(clean)) < len(clean) // 2, 1, 10 ** (change_db / 20))
+    gain = np.linalg.norm(noise) / np.linalg.norm(changed)
+    return Mixture(clean, clean + gain * changed, gain * steady.reference)
+
+
+def mixed(clean, noise, snr_db):
     """`noise` is "white", a recording's name, or the frequencies of tones."""
-    clean = recording(f"speech_{speaker}")
     steps = np.arange(REFERENCE + len(clean))
     if noise == "white":
         source = np.random.default_rng(0).standard_normal(len(steps))

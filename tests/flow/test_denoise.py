@@ -79,6 +79,43 @@ def test_plots():
     assert "Canonical angles" in Path("inside.svg").read_text()
 
 
+def test_the_floor_and_track_flags_are_a_design_s_keys():
+    edit("design.toml", "taps = 8", "taps = 4")
+    flagged = denoised(f"{DESIGN} --floor 0.2 --track")
+    edit("design.toml", "taps = 4", "taps = 4\nfloor = 0.2")
+    edit("design.toml", "[noise]", "[noise]\ntrack = true")
+    np.testing.assert_array_equal(denoised(DESIGN), flagged)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "warns"),
+    [
+        ("", "", True),
+        ("taps = 8", "sample_rate = 8000", True),
+        ("taps = 8", "sample_rate = 48000", False),
+        ("level = 0.02", 'recording = "noise.wav"', True),
+        ("level = 0.02", 'recording = "fast.wav"', False),
+    ],
+)
+def test_a_design_for_another_rate_draws_a_warning(old, new, warns, capsys):
+    soundfile.write("fast.wav", white(600), 48_000)
+    edit("design.toml", old, new)
+    for line in (f"denoise fast.wav out.wav {DESIGN}", "track design.toml fast.wav --out t.npz"):
+        assert run(line) == 0
+        assert ("8000 Hz, and fast.wav is sampled at 48000" in capsys.readouterr().err) == warns
+
+
+@pytest.mark.parametrize("flags", ["", "--noise noise.wav", "--noise-level 0.02 --window 40"])
+def test_init_proposes_a_denoiser_that_works(flags, capsys):
+    assert run(f"init noisy.wav --algorithm denoiser --out voice.toml --json {flags}") == 0
+    keys = json.loads(capsys.readouterr().out)["design"]
+    assert (keys["sample_rate"], keys["noise"].get("track", False)) == (8000, not flags)
+    assert keys["window"]["length"] == (40 if "window" in flags else 48)
+    late, noisy = slice(4000, None), soundfile.read("noisy.wav")[0]
+    gain = snr(CLEAN[late], denoised("--design voice.toml")[late]) - snr(CLEAN[late], noisy[late])
+    assert gain > 2
+
+
 def test_a_ulv_tracker_s_design_denoises_too():
     keys = 'name = "t"\nalgorithm = "ulv"\nchannels = 8\nthreshold = 0.196\n'
     tables = '[window]\nkind = "exponential"\nlength = 48\n[fixed]\nword_bits = 18'
@@ -98,7 +135,10 @@ def test_a_ulv_tracker_s_design_denoises_too():
         ("denoise noisy.wav out.wav --engine c", "--design"),
         (f"denoise noisy.wav out.wav {DESIGN} --engine modle", "Did you mean model"),
         (f"denoise noisy.wav out.wav {DESIGN} --order 8", "fixes its method"),
+        (f"denoise noisy.wav out.wav {DESIGN} --track --noise-level 0.1", "finds its own noise"),
         (f"denoise noisy.wav out.wav {DESIGN} --gain mls", "gain"),
+        ("init noisy.wav --algorithm denoiser --out d.toml --window-kind sliding", "exponential"),
+        ("init noisy.wav --algorithm denoiser --out d.toml --noise fast.wav", "Resample"),
         ("verify design.toml noisy.wav --agreement 0.9", "Leave it out"),
     ],
 )

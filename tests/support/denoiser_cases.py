@@ -7,6 +7,9 @@ from rotarray.blocks.denoiser import DenoiserDesign, DenoiserModel
 from rotarray.blocks.denoiser.stimuli import corner_signal
 
 COLOURED = {"noise.whitening": [-1.2, 0.5]}
+TRACKED = {"noise.level": None, "noise.track": True, "floor": 0.1}
+SHORT_FRAMES = {"sample_rate": 125}
+"""Four samples each, so that a short run has many."""
 
 
 def make_denoiser(**changes):
@@ -14,7 +17,7 @@ def make_denoiser(**changes):
     return DenoiserDesign.from_dict(keys | {"fixed": {"word_bits": 18}}).changed(changes)
 
 
-def random_denoiser(seed, taps=(2, 3, 4, 5, 8, 13, 32)):
+def random_denoiser(seed, taps=(2, 3, 4, 5, 8, 13, 32), track=False):
     """Each option drawn on its own; the gain and the whitening go round in turn."""
     random = np.random.default_rng(seed)
 
@@ -22,7 +25,7 @@ def random_denoiser(seed, taps=(2, 3, 4, 5, 8, 13, 32)):
         return values[random.integers(len(values))]
 
     scale, count = pick(1.0, 0.3, 1000.0), pick(*taps)
-    return make_denoiser(
+    design = make_denoiser(
         **{
             "taps": count,
             "gain": ("mv", "mv", "ls")[seed % 3],
@@ -36,8 +39,13 @@ def random_denoiser(seed, taps=(2, 3, 4, 5, 8, 13, 32)):
             "fixed.rounding": pick("half_up", "half_up", "truncate"),
             "fixed.factor_integer_bits": pick(None, None, 2),
             "hdl.cells": pick(None, 1, 2),
+            "floor": pick(None, 0.1, 0.99),
         }
     )
+    if not track:
+        return design
+    level, rate = pick(None, scale / 40), pick(125, 250)
+    return design.changed({"noise.track": True, "noise.level": level, "sample_rate": rate})
 
 
 def assert_equals_model(engine, each):
@@ -46,7 +54,7 @@ def assert_equals_model(engine, each):
     model, signal = DenoiserModel(design), corner_signal(engine.plan, each)
     levels = {2: design.full_scale, 3: design.full_scale / 50}
     for index, block in enumerate(np.split(signal, [1, 2 * each + 1, 2 * each + 3])):
-        if index in levels:
+        if index in levels and not design.noise.track:
             model.set_noise_level(levels[index])
             engine.set_noise_level(levels[index])
         expected, found = model.push(block), engine.push(block)

@@ -24,6 +24,7 @@ MAX_BLOCK = 16_384
 MAX_BANDS = 32
 BAND_RATE = 8000
 USUAL_FLOOR = 0.03
+DESIGN_FLAGS = "Of the method's flags, keep only --gain ls, --gain mv, --floor and --track."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,7 +59,7 @@ class DenoiseOptions:
     floor
         The share of the input that is kept, which masks musical noise: 0.03 for auto, else 0.
     track
-        Whether to follow the noise as it changes. Only auto does so unasked.
+        Follow the noise as it changes. auto does so unless given --noise-level or --track=false.
     """
 
     method: Method = "auto"

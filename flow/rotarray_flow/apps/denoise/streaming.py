@@ -14,7 +14,7 @@ from rotarray.blocks.table import load_design
 from rotarray.design import Design
 from rotarray.design.schema import DesignFile
 from rotarray.errors import InputError, RotarrayWarning
-from rotarray.noise_reduction.options import DenoiseOptions
+from rotarray.noise_reduction.options import DESIGN_FLAGS, DenoiseOptions
 from rotarray.noise_reduction.reduction import check_real, check_reference
 from rotarray.recordings import Recording
 from rotarray.support.arguments import Array
@@ -29,18 +29,18 @@ MOST_CHANNELS = 32
 def as_denoiser(design: FileName | DesignFile, options: DenoiseOptions) -> DenoiserDesign:
     """A denoiser's design, or the one that a ULV tracker's design stands for."""
     usual = DenoiseOptions()
-    is_usual = replace(options, method=usual.method, gain=usual.gain) == usual
-    if not is_usual or options.method not in (usual.method, "ulv"):
-        raise InputError(
-            "a design fixes its method and its window. Of the method's flags, "
-            "keep only --gain ls or --gain mv."
-        )
+    rest = replace(options, method=usual.method, gain=usual.gain, floor=None, track=None)
+    is_fixed = rest != usual or options.method not in (usual.method, "ulv")
+    if is_fixed or options.gain not in (usual.gain, "ls", "mv"):
+        raise InputError(f"a design fixes its method and its window. {DESIGN_FLAGS}")
     loaded = load_design(design)
     if isinstance(loaded, Design):
         loaded = DenoiserDesign.around(loaded)
     if not isinstance(loaded, DenoiserDesign):
         raise InputError(f'algorithm = "{loaded.algorithm}" cannot denoise. Give a "denoiser".')
-    return loaded if options.gain == usual.gain else loaded.changed({"gain": options.gain})
+    gain = None if options.gain == usual.gain else options.gain
+    changes = {"gain": gain, "floor": options.floor, "noise.track": options.track}
+    return loaded.changed({key: value for key, value in changes.items() if value is not None})
 
 
 def streamed(
@@ -53,16 +53,22 @@ def streamed(
             f"{recording.name} has {recording.channels} channels, and a design runs on at most "
             f"{MOST_CHANNELS}. Choose some with --columns."
         )
+    if noise is not None and design.noise.track:
+        raise InputError(
+            "this design finds its own noise. Leave out the noise's flag, or remove noise.track."
+        )
+    design.warn_of_rate(recording)
     if isinstance(noise, Recording):
         check_reference(noise, recording, FEWEST_SAMPLES)
         levels = whitened_level(noise, design.noise.whitening or [])
     else:
-        levels = np.array([design.noise.level if noise is None else noise])
+        levels = np.array([design.nominal_level if noise is None else noise])
     with ExitStack() as stack:
         engines = []
         for level in np.broadcast_to(levels, recording.channels):
             engines.append(stack.enter_context(open_engine(engine, design)))
-            engines[-1].set_noise_level(float(level))
+            if noise is not None:
+                engines[-1].set_noise_level(float(level))
         yield from _aligned(recording, engines)
 
 

@@ -47,7 +47,7 @@ def command(
     noise_level
         RMS value of white noise, where full scale is 1.
     design
-        Run this streaming denoiser in place of a method.
+        Run this streaming denoiser in place of a method. --gain, --floor and --track change it.
     engine
         What runs the design: model (the default), float, c, verilator, icarus or a processor.
     plot

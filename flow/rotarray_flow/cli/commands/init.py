@@ -13,7 +13,7 @@ def command(
     *,
     out: Path,
     name: str | None = None,
-    algorithm: Literal["surv", "ulv"] = "surv",
+    algorithm: Literal["surv", "ulv", "denoiser"] = "surv",
     window: int | None = None,
     window_kind: Literal["sliding", "exponential", "hopping"] | None = None,
     noise: Path | None = None,
@@ -35,6 +35,7 @@ def command(
         Prefix of every C symbol and Verilog module; by default the file's name.
     algorithm
         SURV has the better rank, and ULV the better subspace.
+        denoiser proposes a streaming denoiser for noisy speech.
     window
         Snapshots in the window; by default four for each channel, and at least 32.
     window_kind
@@ -56,6 +57,7 @@ def command(
     """
     from rotarray_flow.jobs.init.charts import text_chart
     from rotarray_flow.jobs.init.job import init
+    from rotarray_flow.jobs.init.proposal import Proposal
 
     with output.progress() as progress:
         proposal = init(
@@ -77,5 +79,6 @@ def command(
     for note in proposal.notes:
         output.message(f"note: {note}")
     written = [f"Wrote {path}" for path in (out, plot) if path is not None]
-    text = "\n".join([text_chart(proposal), "", proposal.verdict, *written])
+    chart = [text_chart(proposal), ""] if isinstance(proposal, Proposal) else []
+    text = "\n".join([*chart, proposal.verdict, *written])
     output.result({**proposal.summary(), "out": out, "plot": plot}, text, as_json=json)

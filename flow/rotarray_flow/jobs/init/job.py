@@ -3,6 +3,7 @@
 import hashlib
 from dataclasses import replace
 from pathlib import Path
+from typing import Literal
 
 from rotarray.design.identifiers import check_identifier
 from rotarray.errors import InputError
@@ -19,6 +20,7 @@ from rotarray.support.guard import guarded
 from rotarray.support.inputs import Source, open_source, source_files
 from rotarray.support.progress import Progress, silent
 from rotarray_flow.jobs.init.charts import spectrum_figure
+from rotarray_flow.jobs.init.denoiser import DenoiserProposal, propose_denoiser
 from rotarray_flow.jobs.init.proposal import Proposal
 from rotarray_flow.jobs.init.propose import Algorithm, propose_design
 from rotarray_flow.jobs.init.words import WindowKind
@@ -34,7 +36,7 @@ def init(
     out: FileName | None = None,
     *,
     name: str | None = None,
-    algorithm: Algorithm = "surv",
+    algorithm: Algorithm | Literal["denoiser"] = "surv",
     window: int | None = None,
     window_kind: WindowKind | None = None,
     noise: Source | None = None,
@@ -45,13 +47,15 @@ def init(
     force: bool = False,
     reading: ReadOptions | None = None,
     progress: Progress = silent,
-) -> Proposal:
+) -> Proposal | DenoiserProposal:
     """Propose a design for a recording, and write it with its reasons to the file `out`.
 
     `noise` is a recording of the noise alone and `noise_level` its standard deviation; with
     neither, the noise is estimated. On a `target` at `clock_mhz`, the design keeps up with the
     recording's sample rate. `plot` gets the singular values over time. A file at `out` that init
     did not write, or that was edited since, is replaced only with `force`.
+
+    For a denoiser, the noise is followed unless it is given, and `plot` gets spectrograms.
     """
     inputs = [*source_files(recording), *source_files(noise)]
     check_output(plot, PLOT_SUFFIXES, *inputs)
@@ -63,21 +67,32 @@ def init(
         # The noise is stored as the recording is, but all of it counts.
         whole = reading and replace(reading, start=None, stop=None)
         noise = open_source(noise, whole, channels=opened.channels, is_complex=opened.is_complex)
-    proposal = propose_design(
-        opened,
-        name=_default_name(out) if name is None else name,
-        algorithm=algorithm,
-        window=window,
-        window_kind=window_kind,
-        noise=noise,
-        noise_level=noise_level,
-        target=target,
-        clock_mhz=clock_mhz,
-        progress=progress,
-    )
+    name = _default_name(out) if name is None else name
+    proposal: Proposal | DenoiserProposal
+    if algorithm == "denoiser":
+        if window_kind not in (None, "exponential") or (target, clock_mhz) != (None, None):
+            raise InputError(
+                "a denoiser's window is exponential, and `rotarray cost` gives its speed. "
+                "Leave out --window-kind, --target and --clock-mhz."
+            )
+        proposal = propose_denoiser(opened, name, window, noise, noise_level, progress)
+    else:
+        proposal = propose_design(
+            opened,
+            name=name,
+            algorithm=algorithm,
+            window=window,
+            window_kind=window_kind,
+            noise=noise,
+            noise_level=noise_level,
+            target=target,
+            clock_mhz=clock_mhz,
+            progress=progress,
+        )
     if plot is not None:
+        figure = spectrum_figure(proposal) if isinstance(proposal, Proposal) else proposal.figure()
         with atomic_path(plot) as scratch:
-            spectrum_figure(proposal).savefig(scratch)
+            figure.savefig(scratch)
     if out is not None:
         header = [f"Proposed by `rotarray init` from {Path(opened.name).name}.", *proposal.notes]
         write_text(out, _sealed(commented_design(proposal.design, header, proposal.reasons)))

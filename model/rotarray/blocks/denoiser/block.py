@@ -20,8 +20,9 @@ from rotarray.blocks.denoiser.plan import DenoiserPlan
 from rotarray.blocks.denoiser.stimuli import corner_signal, tones_in_noise
 from rotarray.blocks.tracker.block import TrackerBlock
 from rotarray.errors import CheckError, InputError, RotarrayWarning
-from rotarray.recordings import Recording, as_recording
+from rotarray.recordings import ReadOptions, Recording, as_recording
 from rotarray.support.arguments import as_numbers
+from rotarray.support.inputs import Source
 
 LEAST_MARGIN_DB = 15.0
 """How far under the noise the model's difference from floating point must lie."""
@@ -65,17 +66,26 @@ class DenoiserBlock(Block):
         plan, scale = DenoiserPlan(design), design.full_scale
         self.design, self.plan, self.name = design, plan, design.name
         self.tracker = TrackerBlock(design.tracker())
+        retuning = (
+            "To follow a new noise level at run time, multiply the "
+            f"{'whitened ' if plan.whitening_codes else ''}noise's RMS value, in the recording's "
+            f"units, by {plan.threshold_scale:.9g}. Rounded, that is the threshold's code."
+        )
+        following = f"It finds the noise by itself, in samples at {design.usual_rate:g} Hz."
         self.description = (
             f"This denoiser {plan.summary} Each output is the estimate of the input {plan.delay} "
-            f"samples before it. Samples are {plan.sample}. To follow a new noise level at run "
-            f"time, multiply the {'whitened ' if plan.whitening_codes else ''}noise's RMS value, "
-            f"in the recording's units, by {plan.threshold_scale:.9g}. Rounded, that is the "
-            "threshold's code. `rotarray denoise IN OUT --design design.toml` gives the same bits."
+            f"samples before it. Samples are {plan.sample}. "
+            f"{following if plan.bands else retuning} "
+            "`rotarray denoise IN OUT --design design.toml` gives the same bits."
         )
         self.input = Field("samples", plan.sample, (1,), unit=scale)
         fields = (Field("output", plan.sample, unit=scale), Field.flag("overflow"))
         self.outputs = (Stream("results", fields),)
-        self.children, self.controls = (self.tracker,), self.tracker.controls
+        self.children = (self.tracker,)
+        if plan.bands:
+            self.settling = max(plan.bands.frame, _STRETCHES)
+        else:
+            self.controls = self.tracker.controls
 
     def model(self) -> Runner:
         from rotarray.blocks.denoiser.runners import FixedRunner  # It loads Numba.
@@ -116,18 +126,29 @@ class DenoiserBlock(Block):
         return [Score("rounding under the noise", margin, "dB", LEAST_MARGIN_DB, True)]
 
     def _margin_db(self, start: Callable[[], Engine], signal: Recording) -> tuple[float, int]:
-        """The noise over an engine's difference from floating point; and the samples clipped."""
-        exact, energy, clipped = Engine(self.reference()), 0.0, 0
+        """The noise over an engine's difference from floating point; and the samples clipped.
+
+        A noise that is followed is taken to be what floating point removes.
+        """
+        exact, error, removed, clipped = Engine(self.reference()), 0.0, 0.0, 0
+        unit, waiting = self.plan.input_noise_level, np.zeros(self.plan.delay)
         with start() as engine:
             for rows in signal.blocks(_BLOCK):
-                found = engine.push(rows)
-                difference = (found.output - exact.push(rows).output) / self.plan.input_noise_level
-                energy += float(difference @ difference)
+                found, wanted = engine.push(rows), exact.push(rows).output
+                delayed, waiting = np.split(np.append(waiting, rows), [len(rows)])
+                error += float(np.sum(((found.output - wanted) / unit) ** 2))
+                removed += float(np.sum(((delayed - wanted) / unit) ** 2))
                 clipped += int(found.overflow.sum())
-        return 10 * math.log10(signal.samples / energy) if energy else math.inf, clipped
+        noise = removed if self.plan.bands else signal.samples
+        return 10 * math.log10(max(noise, 1e-30) / error) if error else math.inf, clipped
 
     def explain(self) -> list[Derived]:
         return self.plan.explain()
+
+    def read(self, source: Source, reading: ReadOptions | None) -> Recording:
+        recording = super().read(source, reading)
+        self.design.warn_of_rate(recording)
+        return recording
 
     def workload(self) -> Array:
         return tones_in_noise(self.plan, 1000)[:, np.newaxis]

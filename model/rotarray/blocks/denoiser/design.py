@@ -1,6 +1,7 @@
 """What a denoiser's design may say, and the tracker's design that follows from it."""
 
 import math
+import warnings
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -8,9 +9,10 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from rotarray.blocks.denoiser.whitening import fit_whitening, whitened_level
+from rotarray.blocks.tracker.plan import Plan
 from rotarray.design.file import keys_of
 from rotarray.design.schema import MAX_WINDOW, Design, DesignFile, Fixed, Hdl, Level, Table
-from rotarray.errors import InputError
+from rotarray.errors import InputError, RotarrayWarning
 from rotarray.recordings import Recording, open_recording
 from rotarray.support.files import FileName
 from rotarray.support.guard import guarded
@@ -19,6 +21,10 @@ MAX_TAPS = 32
 MAX_WHITENING = 32
 MAX_INPUT_BITS = 24
 USUAL_WHITENING = 8
+USUAL_RATE = 8000.0
+"""What the default lengths suit, and so what a design that states no rate is taken to be for."""
+NOMINAL_LEVEL = 0.02
+"""Of full scale: the noise of the built-in signals, for a design that states none."""
 
 SAFETY = math.sqrt(2)
 """The threshold over the noise's singular values. Its square makes the gain a shift."""
@@ -30,7 +36,8 @@ class Memory(Table):
 
 
 class KnownNoise(Table):
-    level: Level
+    level: Level | None = None
+    track: bool | None = None
     whitening: list[float] | None = None
 
 
@@ -40,22 +47,60 @@ class DenoiserDesign(DesignFile):
     algorithm: Literal["denoiser"]
     taps: Annotated[int, Field(ge=2, le=MAX_TAPS)] = 8
     gain: Literal["ls", "mv"] = "mv"
+    floor: Annotated[float | None, Field(ge=0, le=0.99)] = None
+    sample_rate: Level | None = None
     full_scale: Level = 1.0
     noise: KnownNoise
     window: Memory = Memory()
     fixed: Fixed = Fixed()
     hdl: Hdl = Hdl()
 
+    @property
+    def nominal_level(self) -> float:
+        """`noise.level`, or a stand-in for it."""
+        return self.noise.level or NOMINAL_LEVEL * self.full_scale
+
+    @property
+    def usual_rate(self) -> float:
+        return self.sample_rate or USUAL_RATE
+
+    def warn_of_rate(self, recording: Recording) -> None:
+        """Lengths and filters count samples, so at another rate they mean something else."""
+        rate = recording.sample_rate
+        if rate is not None and not math.isclose(rate, self.usual_rate, rel_tol=0.01):
+            stated = "is made for" if self.sample_rate else "states no sample_rate, so is taken for"
+            warnings.warn(
+                f"the design {stated} {self.usual_rate:g} Hz, and {recording.name} is sampled at "
+                f"{rate:g} Hz. Resample it, or use a design with sample_rate = {rate:g}; "
+                "`rotarray init --algorithm denoiser` proposes one.",
+                RotarrayWarning,
+                stacklevel=2,
+            )
+
     def threshold_for(self, noise_level: float) -> float:
         """The tracker's threshold for whitened noise of this RMS value."""
         return SAFETY * math.sqrt(self.window.length) * noise_level
 
     def tracker(self) -> Design:
-        """The ULV tracker inside, whose snapshots are the delay line, oldest sample first."""
+        """The ULV tracker inside. Its snapshots are the delay line, oldest first, or its bands."""
         shared = self.model_dump(include={"full_scale", "window", "fixed", "hdl"})
-        threshold = self.threshold_for(self.noise.level)
+        threshold = self.threshold_for(self.nominal_level)
         own = {"algorithm": "ulv", "channels": self.taps, "threshold": threshold}
-        return Design.from_dict({"name": f"{self.name}_ulv", **own, **shared})
+        tracker = Design.from_dict({"name": f"{self.name}_ulv", **own, **shared})
+        if not self.noise.track:
+            return tracker
+        # One band can reach √taps times full scale, yet the snapshot's norm is what it was.
+        growth, factor = (self.taps.bit_length() + 1) // 2, Plan(tracker).factor
+        # Cut bands are faint, so a bit moves from the top to the bottom. Sound whose RMS value
+        # passes half of full scale may then saturate, and is flagged.
+        integer_bits = self.fixed.factor_integer_bits or factor.bits - factor.fraction - 1
+        return tracker.changed(
+            {
+                "full_scale": self.full_scale * 2**growth,
+                "fixed.input_bits": self.fixed.input_bits + growth,
+                "fixed.factor_integer_bits": max(integer_bits - growth, 1),
+            }
+        )
 
     @classmethod
     def around(cls, tracker: Design) -> Self:
@@ -84,9 +129,13 @@ class DenoiserDesign(DesignFile):
             raise InputError("a denoiser's name takes a suffix. Give at most 36 characters.")
         if self.fixed.input_bits > MAX_INPUT_BITS:
             raise InputError(f"fixed.input_bits is too wide. Give at most {MAX_INPUT_BITS}.")
-        if self.noise.level > self.full_scale:
+        if self.noise.level is None and not self.noise.track:
             raise InputError(
-                f"noise.level = {self.noise.level:g} is above full_scale = {self.full_scale:g}. "
+                'noise.level is missing. Give it, or recording = "noise.wav", or track = true.'
+            )
+        if self.nominal_level > self.full_scale:
+            raise InputError(
+                f"noise.level = {self.nominal_level:g} is above full_scale = {self.full_scale:g}. "
                 "Give the noise's RMS value in the recording's units, where audio is within ±1."
             )
         whitening = self.noise.whitening or []
@@ -107,21 +156,31 @@ def load_denoiser(path: FileName) -> DenoiserDesign:
     with keys_of(path) as keys:
         noise = keys.get("noise")
         if isinstance(noise, dict) and ("recording" in noise or "order" in noise):
-            keys["noise"] = _measured(noise, Path(path).parent)
+            keys |= _measured(noise, Path(path).parent, keys.get("sample_rate"))
         return DenoiserDesign.from_dict(keys)
 
 
-def _measured(noise: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """The level and the whitening filter of the recording that [noise] names."""
+def _measured(noise: dict[str, Any], folder: Path, stated_rate: object) -> dict[str, Any]:
+    """The rate, the level and the whitening filter of the recording that [noise] names."""
     order = noise.get("order", USUAL_WHITENING)
-    if noise.keys() - {"recording", "order"} or not isinstance(noise.get("recording"), str):
+    if noise.keys() - {"recording", "order", "track"} or not isinstance(
+        noise.get("recording"), str
+    ):
         raise InputError(
             '[noise] takes either recording = "noise.wav" and order, or level and whitening.'
         )
     if type(order) is not int or not 0 <= order <= MAX_WHITENING:
         raise InputError(f"noise.order is not allowed. Give 0 (white) to {MAX_WHITENING}.")
     path = folder / noise["recording"]
-    return measured_noise(open_recording(path, channels=1, is_complex=False), order)
+    recording = open_recording(path, channels=1, is_complex=False)
+    rate = recording.sample_rate
+    if rate and stated_rate not in (None, rate):
+        raise InputError(
+            f"sample_rate = {stated_rate}, and {recording.name} is sampled at {rate:g} Hz. "
+            "Resample the noise, or leave out the key."
+        )
+    table = measured_noise(recording, order) | {"track": noise.get("track")}
+    return {"noise": table, "sample_rate": rate or stated_rate}
 
 
 def measured_noise(recording: Recording, order: int) -> dict[str, Any]:

@@ -36,7 +36,7 @@ class DenoiserEngine(Engine):
 
     def __init__(self, runner: Runner) -> None:
         super().__init__(runner)
-        self._check_level(self.design.noise.level)
+        self._check_level(self.design.nominal_level)
 
     def push(self, snapshots: ArrayLike, every: int | None = None) -> Denoised:
         """Denoise a vector of samples in the recording's units."""
@@ -44,6 +44,10 @@ class DenoiserEngine(Engine):
 
     def set_noise_level(self, level: float) -> None:
         """Change the whitened noise's RMS value, from the next sample on."""
+        if self.design.noise.track:
+            raise InputError(
+                "this design finds its own noise level. Give it none, or remove noise.track."
+            )
         self._check_level(level)
         gain = self.plan.tracker.threshold_gain
         self.runner.settings["threshold"] = self.design.threshold_for(level) * gain

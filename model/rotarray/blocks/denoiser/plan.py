@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy.signal import lfilter
 
 from rotarray.block.derived import Derived
+from rotarray.blocks.denoiser.bands import BandPlan
 from rotarray.blocks.denoiser.design import DenoiserDesign
 from rotarray.blocks.tracker.plan import Plan
 from rotarray.errors import InputError
@@ -16,8 +17,7 @@ from rotarray.fixed.formats import Format
 
 RATIO_BITS = 8
 """Bits of threshold/diagonal, which a restoring division finds one at a time."""
-GAIN_FRACTION = 2 * RATIO_BITS + 1
-"""1 − ratio²/2 is exact with this many."""
+FLOOR = Format(13, 12)
 MEAN_BITS = 16
 WHITENING_BITS = 18
 LONGEST_RINGING = 1 << 15
@@ -32,7 +32,8 @@ class DenoiserPlan:
     design: DenoiserDesign
 
     def __post_init__(self) -> None:
-        if max(self.sum_bits, self.colouring_sum_bits) > 63:
+        antilogarithm_bits = self.bands.antilogarithm_bits if self.bands else 0
+        if max(self.sum_bits, self.colouring_sum_bits, antilogarithm_bits) > 63:
             raise InputError(
                 "this denoiser needs sums of more than 63 bits. "
                 "Lower fixed.input_bits or fixed.word_bits, or whiten less sharply."
@@ -41,6 +42,11 @@ class DenoiserPlan:
     @cached_property
     def tracker(self) -> Plan:
         return Plan(self.design.tracker())
+
+    @cached_property
+    def bands(self) -> BandPlan | None:
+        """None unless the design follows the noise."""
+        return BandPlan(self.design, self.tracker) if self.design.noise.track else None
 
     @property
     def taps(self) -> int:
@@ -54,16 +60,32 @@ class DenoiserPlan:
     @property
     def sample(self) -> Format:
         """The input, the whitened input and the output."""
-        return self.tracker.input
+        return Format(self.design.fixed.input_bits, self.design.fixed.input_bits - 1)
 
     @property
     def has_gain(self) -> bool:
         return self.design.gain == "mv"
 
     @property
+    def gain_fraction(self) -> int:
+        """With this many bits the gain is 1 less the ratio's squared code: 1 − ratio²/2.
+
+        A level that is followed is unsure, so there the gain is 1 − ratio², which has no jump.
+        """
+        return 2 * RATIO_BITS if self.bands else 2 * RATIO_BITS + 1
+
+    @property
+    def gain_formula(self) -> str:
+        return "1 - ratio^2" if self.bands else "1 - ratio^2 / 2"
+
+    @property
+    def floor_code(self) -> int:
+        return int(FLOOR.quantise(self.design.floor or 0.0)[0])
+
+    @property
     def weight_bits(self) -> int:
-        """A basis column times the delay line; it holds for any words, unit column or not."""
-        return self.sample.bits + 1 + self.taps.bit_length()
+        """A basis column times the snapshot; it holds for any words, unit column or not."""
+        return self.tracker.input.bits + 1 + self.taps.bit_length()
 
     @property
     def sum_bits(self) -> int:
@@ -104,7 +126,7 @@ class DenoiserPlan:
     @property
     def input_noise_level(self) -> float:
         """The RMS value of the design's noise before it is whitened."""
-        return self.design.noise.level * float(np.linalg.norm(self._colouring_response))
+        return self.design.nominal_level * float(np.linalg.norm(self._colouring_response))
 
     @cached_property
     def colouring_guard(self) -> int:
@@ -146,30 +168,30 @@ class DenoiserPlan:
     @property
     def summary(self) -> str:
         """A sentence, without its subject, for the head of a generated file."""
-        noise = "coloured" if self.whitening_codes else "white"
+        noise = "changing" if self.bands else "coloured" if self.whitening_codes else "white"
+        floor = f" A floor keeps {self.design.floor:g} of the input." if self.floor_code else ""
         gain = "minimum-variance" if self.has_gain else "least-squares"
         return (
             f"reduces {noise} noise in one channel, by a ULV tracker on {self.taps} taps with a "
-            f"memory of {self.design.window.length} samples, and the {gain} gain."
+            f"memory of {self.design.window.length} samples, and the {gain} gain.{floor}"
         )
 
     def noise_lsbs(self, noise_level: float) -> float:
         """A noise level in LSBs of the tracker's factor."""
-        return noise_level / self.design.full_scale / self.tracker.factor.lsb
+        return noise_level / self.tracker.design.full_scale / self.tracker.factor.lsb
 
     def explain(self) -> list[Derived]:
         """The derived values and the reason for each; the tracker's come last."""
-        level = self.design.noise.level
         rows = [
             Derived("delay", f"{self.delay} samples", "a sample is averaged over every tap"),
-            Derived(
-                "noise",
-                f"{level:.3g} RMS",
-                f"{self.noise_lsbs(level):.1f} LSBs of the factor; it needs {FEWEST_NOISE_LSBS}",
-            ),
+            self._explain_noise(),
             Derived("weights", f"{self.weight_bits} bits", "no basis column can overflow them"),
             Derived("sums", f"{self.sum_bits} bits", "taps² products, rounded once"),
         ]
+        if self.bands:
+            rows.append(Derived("bands", str(self.bands.value), "a band can reach √taps samples"))
+        if self.floor_code:
+            rows.append(Derived("floor", f"code {self.floor_code}", f"{FLOOR}; cannot overflow"))
         if self.whitening_codes:
             order, guard = len(self.whitening_codes), self.colouring_guard
             rows += [
@@ -181,3 +203,12 @@ class DenoiserPlan:
                 ),
             ]
         return rows + self.tracker.explain()
+
+    def _explain_noise(self) -> Derived:
+        if self.bands:
+            least = FEWEST_NOISE_LSBS / self.noise_lsbs(1.0)
+            reason = f"in frames of {self.bands.frame} samples; rounding comes near {least:.2g} RMS"
+            return Derived("noise", "followed", reason)
+        level = self.design.nominal_level
+        reason = f"{self.noise_lsbs(level):.1f} LSBs of the factor; it needs {FEWEST_NOISE_LSBS}"
+        return Derived("noise", f"{level:.3g} RMS", reason)

@@ -3,12 +3,15 @@
 from abc import abstractmethod
 
 import numpy as np
+import scipy.fft
 from scipy.signal import lfilter
 
 from rotarray.block.contract import Block
 from rotarray.block.runner import Runner
 from rotarray.block.streams import Array, Items
-from rotarray.blocks.denoiser.plan import GAIN_FRACTION, RATIO_BITS, DenoiserPlan
+from rotarray.blocks.denoiser.bands import BOOST, CUT
+from rotarray.blocks.denoiser.follower import Follower
+from rotarray.blocks.denoiser.plan import FLOOR, RATIO_BITS, DenoiserPlan
 from rotarray.fixed.formats import Format
 from rotarray.noise_reduction.filters import hankel
 from rotarray.support.compiled import compiled
@@ -26,33 +29,40 @@ class _Wrapper(Runner):
         self.float_type, self._tracker = tracker.float_type, tracker
         dtype = self.float_type or np.int64
         self._line, self._sums = np.zeros((2, self.plan.delay), dtype)
+        self._follower = Follower(self.plan.bands) if self.plan.bands else None
 
     def _run(self, samples: Array, save: Array) -> Items:
-        pieces = -(-len(samples) * self.plan.taps**2 // _ENTRIES_AT_ONCE)
-        outputs, flags = zip(
-            *map(self._denoise, np.array_split(samples[:, 0], pieces)), strict=True
-        )
+        results, rest = [], samples[:, 0]
+        while len(rest):
+            count = _ENTRIES_AT_ONCE // self.plan.taps**2
+            count = min(count, self._follower.room) if self._follower else count
+            results.append(self._denoise(rest[:count]))
+            rest = rest[count:]
+        outputs, flags = zip(*results, strict=True)
         return {"output": np.concatenate(outputs), "overflow": np.concatenate(flags)}
 
     @abstractmethod
     def _denoise(self, samples: Array) -> tuple[Array, Array]:
-        """The outputs and overflow flags for a few samples."""
+        """The outputs and overflow flags for a few samples, all of one frame."""
 
-    def _track(self, white: Array, threshold: float) -> tuple[Array, Items]:
-        """The delay line after each sample, and the tracker's rank, flag, columns and diagonal."""
+    def _rows(self, white: Array) -> Array:
+        """The delay line after each sample."""
         line = np.concatenate([self._line, white])
-        self._line, rows = line[len(white) :], hankel(line, self.plan.taps)
+        self._line = line[len(white) :]
+        return hankel(line, self.plan.taps)
+
+    def _track(self, rows: Array, threshold: float) -> tuple[Array, Array, Array]:
+        """After each row: the signal columns, with zeros for the rest; the diagonal; the flag."""
         self._tracker.settings["threshold"] = threshold
         state = self._tracker.run(rows[..., np.newaxis], np.ones(len(rows), np.bool_))
-        diagonal = np.abs(np.einsum("tkk->tk", state["factor"][..., 0]))
-        return rows, state | {"columns": state["basis"][..., 0], "diagonal": diagonal}
+        in_signal = np.arange(self.plan.taps) < state["rank"][:, np.newaxis]
+        columns = state["basis"][..., 0] * in_signal[..., np.newaxis]
+        return columns, np.abs(np.einsum("tkk->tk", state["factor"][..., 0])), state["overflow"]
 
-    def _overlap(self, state: Items, weights: Array) -> Array:
+    def _overlap(self, estimates: Array) -> Array:
         """Add each row's estimate to the sums of its samples; return the sums that are complete."""
-        count, taps = weights.shape
-        in_signal = np.arange(taps) < state["rank"][:, np.newaxis]
-        estimates = np.einsum("tki,tk->ti", state["columns"], weights * in_signal)
-        sums = np.concatenate([self._sums, np.zeros(count, weights.dtype)])
+        count, taps = estimates.shape
+        sums = np.concatenate([self._sums, np.zeros(count, estimates.dtype)])
         for tap in reversed(range(taps)):
             sums[tap : tap + count] += estimates[:, tap]
         self._sums = sums[count:]
@@ -68,21 +78,42 @@ class FixedRunner(_Wrapper):
         self._inputs, self._outputs = np.zeros((2, len(self._codes)), np.int64)
 
     def _denoise(self, samples: Array) -> tuple[Array, Array]:
-        plan, tracker = self.plan, self.plan.tracker
+        plan = self.plan
         white, too_white = _saturated(self._whiten(samples), plan.sample)
-        threshold = int(self.control("threshold"))
-        rows, state = self._track(white, threshold * tracker.factor.lsb)
-        weights = _rounded(np.einsum("ti,tki->tk", rows, state["columns"]), tracker.basis.fraction)
-        if plan.has_gain:
-            ratio = (threshold << RATIO_BITS) // np.maximum(state["diagonal"], 1)
-            gains = (1 << GAIN_FRACTION) - np.minimum(ratio, (1 << RATIO_BITS) - 1) ** 2
-            weights = _rounded(weights * gains, GAIN_FRACTION)
-        totals = _rounded(self._overlap(state, weights), tracker.basis.fraction)
+        rows = self._rows(white)
+        if self._follower:
+            estimates, overflow = self._by_bands(rows, self._follower)
+        else:
+            estimates, overflow = self._project(rows, int(self.control("threshold")))
+        totals = _rounded(self._overlap(estimates), plan.tracker.basis.fraction)
         mean, too_large = _saturated(
             _rounded(totals * plan.mean_code, plan.mean_shift), plan.sample
         )
+        mean += _rounded((rows[:, 0] - mean) * plan.floor_code, FLOOR.fraction)
         output, too_loud = _saturated(self._colour(mean), plan.sample)
-        return output, too_white | state["overflow"] | too_large | too_loud
+        return output, too_white | overflow | too_large | too_loud
+
+    def _project(self, rows: Array, threshold: int) -> tuple[Array, Array]:
+        """Each row's estimate, with the basis's fraction bits; and the tracker's flag."""
+        plan, tracker = self.plan, self.plan.tracker
+        columns, diagonal, overflow = self._track(rows, threshold * tracker.factor.lsb)
+        weights = _rounded(np.einsum("ti,tki->tk", rows, columns), tracker.basis.fraction)
+        if plan.has_gain:
+            ratio = (threshold << RATIO_BITS) // np.maximum(diagonal, 1)
+            gains = (1 << plan.gain_fraction) - np.minimum(ratio, (1 << RATIO_BITS) - 1) ** 2
+            weights = _rounded(weights * gains, plan.gain_fraction)
+        return np.einsum("tki,tk->ti", columns, weights), overflow
+
+    def _by_bands(self, rows: Array, follower: Follower) -> tuple[Array, Array]:
+        """`_project`, between the transform and its inverse."""
+        bands, fraction = follower.plan, self.plan.tracker.basis.fraction
+        values = _rounded(rows @ bands.cosines.T, fraction)
+        white = _rounded(values * bands.cuts[follower.depths], CUT.fraction)
+        estimates, overflow = self._project(white, follower.threshold)
+        boosted = _rounded(estimates, fraction) * bands.boosts[follower.depths]
+        restored, too_large = _saturated(_rounded(boosted, BOOST.fraction), bands.value)
+        follower.take(values)
+        return restored @ bands.cosines, overflow | too_large.any(axis=1)
 
     def _whiten(self, samples: Array) -> Array:
         fraction = self.plan.whitening.fraction
@@ -109,15 +140,35 @@ class FloatRunner(_Wrapper):
         self._whitening, self._colouring = np.zeros((2, len(self._filter) - 1))
 
     def _denoise(self, samples: Array) -> tuple[Array, Array]:
+        plan = self.plan
         white, self._whitening = lfilter(self._filter, self._one, samples, zi=self._whitening)
-        threshold = float(self.control("threshold"))
-        rows, state = self._track(white, threshold)
-        weights = np.einsum("ti,tki->tk", rows, state["columns"])
-        if self.plan.has_gain:
-            weights *= 1 - (threshold / np.maximum(state["diagonal"], threshold)) ** 2 / 2
-        mean = self._overlap(state, weights) / self.plan.taps
+        rows = self._rows(white)
+        if self._follower:
+            estimates, overflow = self._by_bands(rows, self._follower)
+        else:
+            estimates, overflow = self._project(rows, float(self.control("threshold")))
+        mean = self._overlap(estimates) / plan.taps
+        mean += (rows[:, 0] - mean) * (plan.floor_code * FLOOR.lsb)
         output, self._colouring = lfilter(self._one, self._filter, mean, zi=self._colouring)
-        return output, state["overflow"]
+        return output, overflow
+
+    def _project(self, rows: Array, threshold: float) -> tuple[Array, Array]:
+        columns, diagonal, overflow = self._track(rows, threshold)
+        weights = np.einsum("ti,tki->tk", rows, columns)
+        if self.plan.has_gain:
+            ratio = threshold / np.maximum(diagonal, threshold)
+            weights *= 1 - ratio**2 * 2.0 ** (2 * RATIO_BITS - self.plan.gain_fraction)
+        return np.einsum("tki,tk->ti", columns, weights), overflow
+
+    def _by_bands(self, rows: Array, follower: Follower) -> tuple[Array, Array]:
+        """The levels are decisions, not arithmetic to check, so they are found on integers."""
+        bands, tracker = follower.plan, self.plan.tracker
+        values = scipy.fft.dct(rows, norm="ortho")
+        cuts = bands.cuts[follower.depths] * CUT.lsb / bands.value.limit
+        estimates, overflow = self._project(values * cuts, follower.threshold * tracker.factor.lsb)
+        codes = self.plan.sample.quantise(rows)[0]
+        follower.take(_rounded(codes @ bands.cosines.T, tracker.basis.fraction))
+        return scipy.fft.idct(estimates / cuts, norm="ortho"), overflow
 
 
 def _rounded(values: Array, shift: int) -> Array:

@@ -11,7 +11,7 @@ def tones_in_noise(plan: DenoiserPlan, count: int) -> NDArray[np.float64]:
     time = np.arange(count)
     tones = np.sin(np.pi * time / 500) ** 2 * (4 * np.sin(0.4 * time) + 2 * np.sin(1.7 * time))
     white = tones + np.random.default_rng(0).standard_normal(count)
-    return _on_grid(plan, plan.coloured(white) * plan.design.noise.level)
+    return _on_grid(plan, plan.coloured(white) * plan.design.nominal_level)
 
 
 def corner_signal(plan: DenoiserPlan, each: int, seed: int = 0) -> NDArray[np.float64]:
@@ -21,7 +21,7 @@ def corner_signal(plan: DenoiserPlan, each: int, seed: int = 0) -> NDArray[np.fl
     scale held and then alternating, single LSBs, and silence.
     """
     random, time = np.random.default_rng(seed), np.arange(each)
-    level = plan.design.noise.level / plan.design.full_scale
+    level = plan.design.nominal_level / plan.design.full_scale
     noise = level * plan.coloured(random.standard_normal((2, each)))
     stretches = [
         noise[0] + 0.3 * np.sin(0.4 * time) + 0.1 * np.sin(1.7 * time),

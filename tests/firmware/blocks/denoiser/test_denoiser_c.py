@@ -11,7 +11,14 @@ from rotarray_codegen.folder import write_folder
 from rotarray_codegen.tools import find_tool
 from rotarray_firmware import firmware_files, processor_cost
 from rotarray_firmware.targets import TARGETS
-from support.denoiser_cases import COLOURED, assert_equals_model, make_denoiser, random_denoiser
+from support.denoiser_cases import (
+    COLOURED,
+    SHORT_FRAMES,
+    TRACKED,
+    assert_equals_model,
+    make_denoiser,
+    random_denoiser,
+)
 from support.engines import c_engine
 
 pytestmark = pytest.mark.filterwarnings("ignore:the noise is only")
@@ -29,14 +36,14 @@ CHECKED = replace(
     "seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 12))]
 )
 def test_random_designs_equal_the_model_with_no_warning_or_undefined_step(seed):
-    with c_engine(random_denoiser(seed), CHECKED) as engine:
+    with c_engine(random_denoiser(seed, track=seed % 5 in (1, 2)), CHECKED) as engine:
         assert_equals_model(engine, 300)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("target", ["cortex-m4", "cortex-m55", "rv32", "hexagon"])
 def test_processors_equal_the_model(target):
-    with c_engine(make_denoiser(**COLOURED), target) as engine:
+    with c_engine(make_denoiser(**COLOURED | TRACKED | SHORT_FRAMES), target) as engine:
         assert_equals_model(engine, 60)
 
 

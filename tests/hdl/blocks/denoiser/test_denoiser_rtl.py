@@ -8,6 +8,8 @@ from rotarray_hdl.blocks.denoiser.timing import cycles_per_sample
 from rotarray_hdl.simulators import lint, run_bench_files
 from support.denoiser_cases import (
     COLOURED,
+    SHORT_FRAMES,
+    TRACKED,
     assert_equals_model,
     make_denoiser,
     random_denoiser,
@@ -19,9 +21,19 @@ from support.engines import rtl_engine, rtl_files, run_benches
 pytestmark = pytest.mark.filterwarnings("ignore:the noise is only")
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(5))
 def test_random_designs_lint(seed):
-    lint(rtl_files(random_denoiser(seed, taps=(2, 3, 4, 5))), "voice")
+    lint(rtl_files(random_denoiser(seed, taps=(2, 3, 4, 5), track=seed % 2)), "voice")
+
+
+@pytest.mark.slow
+def test_a_followed_noise_equals_the_model_within_the_stated_clocks():
+    design = make_denoiser(taps=3, **TRACKED, **SHORT_FRAMES)
+    with rtl_engine(design) as engine:
+        assert_equals_model(engine, 600)
+        engine.push(white(400) * 3.0 ** (np.arange(400) % 4))  # A frame ends at full rank.
+        bound = cycles_per_sample(engine.plan)
+        assert 0.9 * bound < np.diff(engine.runner.result_cycles).max() <= bound
 
 
 @pytest.mark.slow
@@ -38,7 +50,7 @@ def test_the_bench_passes():
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("module", "right", "wrong"),
-    [("gain", "weight * $signed", "-weight * $signed"), ("line", ", ring_reg} <= 0", "} <= 0")],
+    [("gain", "weight * $signed", "-weight * $signed"), ("line", "ring_reg <= 0;", "")],
 )
 def test_the_bench_finds_a_fault(module, right, wrong):
     files, path = hdl_files(make_denoiser(taps=2)), f"rtl/voice_{module}.v"
