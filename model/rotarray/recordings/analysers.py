@@ -39,8 +39,6 @@ class _Probe:
     shown_as: str
 
     def cell(self, row: Sequence[str]) -> str:
-        if max(self.columns) >= len(row):
-            return ""
         return "".join(row[column].strip() for column in self.columns)
 
 
@@ -52,12 +50,15 @@ class _Capture:
     options: ReadOptions
     dialect: Dialect
     first_line: int
+    width: int
     breaks: dict[int, str] = field(default_factory=dict)
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         for number, line in numbered_lines(self.path, self.options):
             if number >= self.first_line and not line.lstrip().startswith(("#", "//")):
-                yield number, self.dialect.cells(line)
+                row = self.dialect.cells(line)
+                # A short row may have been cut in any cell.
+                yield number, row if len(row) >= self.width else [""] * self.width
 
     def samples(
         self, probes: Sequence[_Probe], handshake: Sequence[_Probe], window: _Probe | None
@@ -113,7 +114,7 @@ def open_capture(
     if not body:
         raise InputError(f"{path} is empty: it holds no samples. Export the capture again.")
     rows = [dialect.cells(line) for _, line in body]
-    capture = _Capture(path, options, dialect, body[0][0])
+    capture = _Capture(path, options, dialect, body[0][0], len(labels))
 
     probes = _probes(labels, shown, capture)
     chosen = _chosen(name, probes, options, channels)
@@ -155,7 +156,7 @@ def _probes(labels: Sequence[str], shown: Sequence[str], capture: _Capture) -> l
     unsized = {column for column, probe in enumerate(probes) if probe.bits is None}
     single = set(unsized)
     for _, row in capture.rows():
-        single -= {k for k in single if k < len(row) and row[k].strip() not in "01xXzZuU"}
+        single -= {k for k in single if row[k].strip() not in "01xXzZuU"}
     for column in sorted(single):
         probes[column] = replace(probes[column], bits=1)
         if (bit := _BIT.fullmatch(labels[column])) and bit[1] not in buses:

@@ -47,7 +47,7 @@ def find_header(path: Path, lines: Sequence[tuple[int, str]], dialect: Dialect) 
     rows = [dialect.cells(line) for _, line in lines]
     patterns = [
         ()
-        if COMMENT.match(line) or (is_setting(row[0]) if row else True)
+        if COMMENT.match(line) or not row or is_setting(row)
         else tuple(k for k, cell in enumerate(row) if dialect.number(cell) is not None)
         for (_, line), row in zip(lines, rows, strict=True)
     ]
@@ -72,7 +72,7 @@ def find_header(path: Path, lines: Sequence[tuple[int, str]], dialect: Dialect) 
     for index in reversed(range(body)):
         if COMMENT.match(lines[index][1]):
             continue
-        if is_setting(rows[index][0]) or (is_keyless and is_word(rows[index][0], dialect)):
+        if is_setting(rows[index]) or (is_keyless and is_word(rows[index][0], dialect)):
             break
         if not _is_damaged_row(rows[index], patterns[index], numeric, width, dialect):
             break
@@ -145,7 +145,7 @@ def _labels(
         if dialect.delimiter == " " and len(cells) != width:
             cells = re.split(r"\s{2,}|\t", text.strip())
         cells = [cell.strip() for cell in cells][: width if has_afterword else None]
-        if len(cells) < width or any(cells[len(row) :]) or is_setting(cells[0]):
+        if len(cells) < width or any(cells[len(row) :]) or is_setting(cells):
             break
         if not all(cells[k] for k in numeric[1:]):
             break

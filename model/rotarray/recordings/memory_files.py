@@ -18,6 +18,7 @@ from rotarray.recordings.time_columns import names_no_channel
 
 _SUFFIXES = {".hex": 16, ".memh": 16, ".vmem": 16, ".mem": 16, ".memb": 2}
 _WORD = re.compile(r"(?:0x|\d*'s?[hbo])?[\da-f][\da-fxz_]*|[xz][\da-fxz_]+", re.IGNORECASE)
+_MARKED = re.compile(r"0x[\da-f]|\d*'s?h", re.IGNORECASE)
 _DECIMAL = re.compile(r"[-+−]?\d+")
 _ADDRESS = re.compile(r"@([\da-f_]+)", re.IGNORECASE)
 _COMMENT = re.compile(r"/\*.*?\*/|//.*|^\W*?[#%].*|^\"?sep=.*")
@@ -50,7 +51,7 @@ def radix_of(path: Path, head: Lines, options: ReadOptions) -> int | None:
 
 def _shows_hex(rows: Sequence[Sequence[str]]) -> bool:
     """Names such as `adc0` and marks such as `A` are hexadecimal too, so a few prove nothing."""
-    if any(re.match(r"0x[\da-f]|\d*'s?h|@[\da-f]+$", row[0], re.I) for row in rows):
+    if any(_ADDRESS.fullmatch(row[0]) or all(map(_MARKED.match, row[1:] or row)) for row in rows):
         return True
     lettered = {
         (column, cell)
@@ -92,6 +93,9 @@ def open_words(
         kept = chosen_columns(options.columns, str(path), width, labels * any(labels))
     else:
         kept = [k for k in range(width) if not (labels[k] and names_no_channel(labels[k]))]
+        opening = next(_rows(path, first, options))[1]
+        if not _MARKED.match(opening[0]) and any(map(_MARKED.match, opening[1:])):
+            kept = [k for k in kept if k]  # A decimal count before the words.
 
     def chosen() -> _Rows:
         for number, cells in _rows(path, first, options):

@@ -29,8 +29,12 @@ class Settings:
     """Of the channels, in order."""
 
 
-def is_setting(cell: str) -> bool:
-    return bool(_KEY.match(cell.strip()))
+def is_setting(row: Sequence[str]) -> bool:
+    """Whether a row opens with a known key and its value."""
+    text = " ".join(row[:3]).strip()
+    key = _KEY.match(text)
+    value = key and _VALUE.match(text, key.end())
+    return bool(value and row[0].strip())
 
 
 def setting_columns(rows: Sequence[Sequence[str]]) -> list[int]:

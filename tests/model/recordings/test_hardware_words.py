@@ -66,6 +66,7 @@ FILES = {
     "memory.mem": table(CODES, "{:016b}", " "),
     "prefixed.csv": "index,left,right,up,down\n"
     + table([k, *(f"0x{code:04X}" for code in row)] for k, row in enumerate(CODES)),
+    "counted.csv": table([k, *(f"0x{code:04X}" for code in row)] for k, row in enumerate(CODES)),
     "literals.txt": table(CODES, "16'h{:04x}", ", "),
     "dump.hex": "// a dump\n/* of two\n lines 0001 */\n"
     + table([f"@{4 * k + 16:x}", *(f"{c:04x}" for c in row)] for k, row in enumerate(CODES)),
@@ -115,6 +116,8 @@ def test_digits_alone_are_read_in_the_stated_radix(saved):
 def test_names_that_happen_to_be_hexadecimal_leave_a_table_decimal(saved):
     text = "adc0,adc1,adc2,adc3\n" + table(abs(COUNTS))
     assert_array_equal(opened(saved(text)).read(), abs(COUNTS))
+    with pytest.warns(RotarrayWarning, match="column 1 .* is left out"):
+        assert_array_equal(opened(saved(table(["0x1A", *row] for row in CODES))).read(), CODES)
     with pytest.warns(RotarrayWarning, match="header"):
         words = opened(saved("adc0,adc1,adc2,adc3\n" + table(CODES, "{:04x}")))
     assert_array_equal(words.read(), COUNTS)
@@ -175,6 +178,12 @@ def test_breaks_and_unknown_bits_are_reported(saved):
         opened(saved("0a01 0b02\n0a01 xxxx\n", "a.hex")).read()
     with pytest.raises(InputError, match="jumps from address 2 to 8"):
         opened(saved("@0\n0a01\n0b02\n@8\n0a01\n", "a.hex"))
+
+
+def test_a_row_that_is_cut_before_its_flags_is_refused(saved):
+    text = ila("SIGNED", np.column_stack([COUNTS, np.ones(24, int)]), [*PROBES, "locked"])
+    with pytest.raises(InputError, match="line 26"):
+        opened(saved(text[:-4])).read()
 
 
 def test_signal_tap_gives_the_rate_once_it_knows_the_clock(saved):

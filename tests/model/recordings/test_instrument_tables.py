@@ -103,6 +103,11 @@ def test_a_time_in_an_unknown_unit_gives_no_rate(saved, header):
     assert (recording.channels, recording.sample_rate) == (2, None)
 
 
+def test_a_column_may_have_a_settings_name(saved):
+    recording = opened(saved("ts,a,b\n" + ROWS), columns="b,a")
+    assert_array_equal(recording.read(), PAIR[:, ::-1])
+
+
 def test_time_columns_that_disagree_are_reported(saved):
     rows = table(np.column_stack([TIMES, PAIR[:, 0], 2 * TIMES, PAIR[:, 1]]), "{:.6f}")
     with pytest.warns(RotarrayWarning, match="columns 1 and 3 .* differ"):
