@@ -83,7 +83,8 @@ class CRunner(Runner):
         # A call stops wherever an item is due, and at the end of a batch.
         stops = np.arange(count)
         if self.side.takes_blocks:
-            stops = reduce(np.union1d, ends, edges[1:] - 1)
+            single = [end for end, one in zip(ends, streams, strict=True) if not one.in_blocks]
+            stops = reduce(np.union1d, single, edges[1:] - 1)
         calls = np.zeros((len(stops), 2), "<u4")
         calls[:, 0] = np.diff(stops, prepend=-1)
         for number, places in enumerate(ends):

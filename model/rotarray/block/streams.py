@@ -100,6 +100,8 @@ class Stream:
     bands: int = 1
     burst: int = 1
     on_request: bool = False
+    in_blocks: bool = False
+    """It has an item for each input, and the C gives those of a whole block in one call."""
 
     def count(self, inputs: int) -> int:
         """The items that the first `inputs` inputs complete, if all are asked for."""

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from rotarray.block.contract import Block
+from rotarray.blocks.beam.stage import BeamBlock
 from rotarray.blocks.chain.block import Chain
 from rotarray.blocks.dc.block import DcBlock
 from rotarray.blocks.hopping.block import HoppingBlock
@@ -36,4 +37,6 @@ def _without_offsets(design: Design, build: Callable[[Design], Block]) -> Block:
 
 
 def _window(design: Design) -> Block:
+    if design.beam is not None:
+        return BeamBlock(design)
     return HoppingBlock(design) if design.window.kind == "hopping" else TrackerBlock(design)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, ValidationError, field_validator, model_validator
 
+from rotarray.design.beam import Beam, check_beam
 from rotarray.design.bearings import Directions, Stft, check_bearings
 from rotarray.design.hopping_keys import check_hopping_keys
 from rotarray.design.identifiers import check_identifier
@@ -145,6 +146,7 @@ class Design(DesignFile):
     array: SensorArray | None = None
     directions: Directions | None = None
     stft: Stft | None = None
+    beam: Beam | None = None
     hdl: Hdl = Hdl()
     firmware: Firmware = Firmware()
 
@@ -185,6 +187,7 @@ class Design(DesignFile):
         if self.array is not None:
             self.array.check_channels(self.channels)
         check_bearings(self)
+        check_beam(self)
         return self
 
     def _check_noise(self, noise: Noise) -> None:

@@ -68,6 +68,7 @@ def covariance_files(name: str, plan: CovariancePlan) -> dict[str, str]:
             product="int32_t" if plan.input.bits <= 16 else "int64_t",
             clips=plan.input.bits not in (16, 32),
             tuned=tuned,
+            is_part=True,
             **context,
         )
         return text.strip() + "\n"

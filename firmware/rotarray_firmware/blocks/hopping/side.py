@@ -4,6 +4,7 @@ from typing import Any
 
 from rotarray.block.streams import Field
 from rotarray.blocks.hopping.block import HoppingBlock, shift_of
+from rotarray_firmware.blocks.beam.library import beam_files
 from rotarray_firmware.blocks.cholesky.library import cholesky_files
 from rotarray_firmware.blocks.covariance.library import covariance_files, tiles_for
 from rotarray_firmware.blocks.smoothing.sources import smoothing_files
@@ -26,6 +27,7 @@ class Side(CSide):
             **covariance_files(f"{name}_covariance", plan.covariance),
             **(smoothing_files(name, plan.smoothing) if plan.smoothing else {}),
             **cholesky_files(f"{name}_cholesky", plan.cholesky),
+            **(beam_files(name, plan.beam, self.sample.name) if plan.beam else {}),
             **self.array.library(),
         }
 
@@ -36,9 +38,12 @@ class Side(CSide):
             "has_halves": self.block.has_halves,
             "fields": {field.name for stream in self.block.outputs for field in stream.fields},
             "shift_of": shift_of,
+            "and_beam": f", {self.block.name}_beam_t *beam" if plan.beam else "",
             "column_word": self.array.sample.name,
             "is_tuned": bool(tiles_for(plan.covariance)),
         }
 
     def storage(self, field: Field) -> Storage:
+        if field.name == "beam":
+            return Storage.holding(32)
         return super().storage(field) if field is self.block.input else self.array.storage(field)

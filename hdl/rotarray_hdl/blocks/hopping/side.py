@@ -7,11 +7,13 @@ from rotarray.block.derived import Derived
 from rotarray.block.streams import Stream
 from rotarray.blocks.hopping.block import HoppingBlock, shift_of
 from rotarray_hdl.beats import lane_bits
+from rotarray_hdl.blocks.beam.sources import beam_files
 from rotarray_hdl.blocks.cholesky.sources import cholesky_files
 from rotarray_hdl.blocks.covariance.sources import covariance_files
 from rotarray_hdl.blocks.hopping.timing import Timing
 from rotarray_hdl.blocks.smoothing.sources import smoothing_files
 from rotarray_hdl.side import VerilogSide, verilog_side
+from rotarray_hdl.text import hexadecimal
 from rotarray_hdl.verilog import span
 from rotarray_hdl.wire import SAVE, Wire
 
@@ -29,15 +31,19 @@ class Side(VerilogSide):
         for control in block.controls:
             self.source.control(control)
         self.sinks = tuple(map(_with_shift, self.array.sinks, block.outputs))
+        if block.plan.beam:
+            self.sinks += (Wire("beams", "m_axis_beam", 1).deal(*block.outputs[-1].fields),)
 
     def modules(self) -> dict[str, str]:
         name, plan = self.block.name, self.block.plan
+        lanes, hop = plan.covariance.lanes, plan.covariance.hop
         return {
             f"rtl/{name}.v": self.render("top.v"),
             f"rtl/{name}_feeder.v": self.render("feeder.v"),
             **covariance_files(f"{name}_covariance", plan.covariance),
             **(smoothing_files(name, plan.smoothing) if plan.smoothing else {}),
             **cholesky_files(f"{name}_cholesky", plan.cholesky),
+            **(beam_files(name, plan.beam, lanes, hop) if plan.beam else {}),
             **self.array.modules(),
         }
 
@@ -61,6 +67,7 @@ class Side(VerilogSide):
             "timing": self.timing,
             "lane_bits": lane_bits,
             "span": span,
+            "hexadecimal": hexadecimal,
             "shift_of": shift_of,
             "rates": self.explain(),
             "array_ports": self.array.source.ports,

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from rotarray.blocks.hopping.plan import HoppingPlan
 from rotarray.blocks.tracker.block import TrackerBlock
+from rotarray_hdl.blocks.beam.sources import solving_clocks
 from rotarray_hdl.blocks.cholesky import timing as cholesky
 from rotarray_hdl.blocks.smoothing.sources import smoothing_clocks
 from rotarray_hdl.blocks.tracker import timing as tracker
@@ -44,7 +45,23 @@ class Timing:
     def period(self) -> int:
         """Between results, when windows come as fast as they are taken."""
         factoring = self._smoothing_clocks + cholesky.period(self.plan.cholesky)
-        return max(factoring, self._array_clocks + self.read_out)
+        return max(factoring, self._array_clocks + self.read_out, self._weights_clocks)
+
+    @property
+    def _factor_clocks(self) -> int:
+        """From a window's last sample to its factor's first word."""
+        covariance = self.plan.covariance
+        summing = covariance.beats + _SUM_CLOCKS + _WINDOW_CLOCKS * (covariance.hops > 1)
+        factoring = covariance.triangle.words + cholesky.factoring_clocks(self.plan.cholesky)
+        return summing + self._smoothing_clocks + factoring
+
+    @property
+    def _weights_clocks(self) -> int:
+        """A beam needs a window's weights one hop after its last sample."""
+        if self.plan.beam is None:
+            return 0
+        words = self.plan.cholesky.triangle.words
+        return self._factor_clocks + words + solving_clocks(self.plan.beam)
 
     @property
     def shortest_hop(self) -> int:
@@ -59,8 +76,5 @@ class Timing:
     @cached_property
     def latency(self) -> int:
         """From a window's last sample to its result, if the solve was idle before its round."""
-        covariance = self.plan.covariance
-        summing = covariance.beats + _SUM_CLOCKS + _WINDOW_CLOCKS * (covariance.hops > 1)
-        factoring = covariance.triangle.words + cholesky.factoring_clocks(self.plan.cholesky)
-        other_bands = (covariance.bands - 1) * self.period
-        return summing + self._smoothing_clocks + factoring + self._array_clocks + other_bands
+        other_bands = (self.plan.covariance.bands - 1) * self.period
+        return self._factor_clocks + self._array_clocks + other_bands

@@ -43,7 +43,7 @@ def factor_codes(
     trace = _shifted(covariances[:, rows == columns], 2 * plan.guard_bits).sum(axis=1)
     # One for each word covers what a right shift drops, and gives silence a shift.
     power = trace + squares + triangle.size
-    shift = _Pivots(power + (power >> MARGIN_SHIFT)).exponent
+    shift = Pivots(power + (power >> MARGIN_SHIFT)).exponent
 
     loading = plan.loading_codes << plan.loading_shift
     matrix = triangle.unpack(
@@ -51,10 +51,10 @@ def factor_codes(
     )
     for column in range(triangle.size):
         sums = matrix[:, column:, column] - _products(matrix[:, column:, :column])
-        matrix[:, column:, column] = _Pivots(sums[:, 0, 0]).divide(sums)
+        matrix[:, column:, column] = Pivots(sums[:, 0, 0]).divide(sums)
 
     loaded = (squares << 2 * shift) + (plan.threshold_loading_code << plan.loading_shift)
-    return Factors(shift, _Pivots(loaded).divide(loaded), triangle.pack(matrix))
+    return Factors(shift, Pivots(loaded).divide(loaded), triangle.pack(matrix))
 
 
 def factor_floats(
@@ -62,15 +62,24 @@ def factor_floats(
 ) -> Factors:
     """The same by LAPACK, on values in units of full scale."""
     triangle = plan.triangle
-    matrices = join_parts(triangle.unpack(covariances, hermitian=True)) / plan.unit**2
-    squares = (thresholds / plan.unit) ** 2
+    matrices = join_parts(triangle.unpack(covariances, hermitian=True))
+    shift, loaded = loaded_floats(plan, matrices, thresholds)
+    squares = (thresholds / plan.unit) ** 2 * 4.0**shift
+    raised = np.sqrt(squares + plan.threshold_loading_code * LOADING_WORD.lsb)
+    factors = split_parts(np.linalg.cholesky(loaded), triangle.parts)
+    return Factors(shift, raised, triangle.pack(factors))
+
+
+def loaded_floats(
+    plan: CholeskyPlan, covariances: NDArray[Any], thresholds: NDArray[Any]
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    """The shift of each [window, row, column], and the matrix that is then factored."""
+    triangle = plan.triangle
+    matrices, squares = covariances / plan.unit**2, (thresholds / plan.unit) ** 2
     power = np.trace(matrices, axis1=1, axis2=2).real + squares + triangle.size * FACTOR.lsb**2
     shift = -np.frexp(power * (1 + 2.0**-MARGIN_SHIFT))[1] // 2
-    gain = 4.0**shift
     loading = join_parts(triangle.unpack(plan.loading_codes, hermitian=True)) * LOADING_WORD.lsb
-    factors = np.linalg.cholesky(matrices * gain[:, None, None] + loading)
-    raised = np.sqrt(squares * gain + plan.threshold_loading_code * LOADING_WORD.lsb)
-    return Factors(shift, raised, triangle.pack(split_parts(factors, triangle.parts)))
+    return shift, matrices * 4.0 ** shift[:, None, None] + loading
 
 
 def _shifted(words: NDArray[np.int64], left: Any) -> NDArray[np.int64]:
@@ -85,7 +94,7 @@ def _products(rows: NDArray[np.int64]) -> NDArray[np.int64]:
     return np.stack([np.einsum("wrcp,wcp->wr", rows, part) for part in parts], axis=-1)
 
 
-class _Pivots:
+class Pivots:
     """1/√pivot = inverse·2^exponent, for one pivot in (0, 1) a window."""
 
     def __init__(self, pivots: NDArray[np.int64]) -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from rotarray.block.derived import Derived
+from rotarray.blocks.beam.plan import BeamPlan
 from rotarray.blocks.cholesky.plan import FACTOR, NORM, CholeskyPlan
 from rotarray.blocks.covariance.plan import CovariancePlan
 from rotarray.blocks.smoothing.plan import SmoothingPlan
@@ -66,6 +67,11 @@ class HoppingPlan:
             return None
         gains = array.gain_values(self.channels) if array.gains else None
         return SmoothingPlan(self.covariance, directions.smoothing, gains)
+
+    @cached_property
+    def beam(self) -> BeamPlan | None:
+        """It takes each factor too, beside the array."""
+        return BeamPlan(self.design, self.design.beam) if self.design.beam else None
 
     @property
     def scale(self) -> float:

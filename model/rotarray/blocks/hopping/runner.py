@@ -5,6 +5,7 @@ import numpy as np
 from rotarray.block.contract import Block
 from rotarray.block.runner import Runner
 from rotarray.block.streams import Array, Items
+from rotarray.blocks.beam.model import BeamFilter
 from rotarray.blocks.cholesky.model import Factors, factor_codes, factor_floats
 from rotarray.blocks.covariance.model import WindowSums
 from rotarray.blocks.hopping.plan import HoppingPlan
@@ -20,6 +21,8 @@ class HoppingRunner(Runner):
         self.float_type = np.float64 if exact else None
         self._plan: HoppingPlan = block.plan
         self._sums = WindowSums(self._plan.covariance, self.float_type or np.int64)
+        beam, hop = self._plan.beam, self._plan.covariance.hop
+        self._beam = beam and BeamFilter(beam, hop, exact=exact)
 
     def _run(self, samples: Array, save: Array) -> Items:
         plan = self._plan
@@ -29,7 +32,10 @@ class HoppingRunner(Runner):
         for first in range(0, len(samples), size):
             rows = samples[first : first + size]
             is_saved = save[first + self.block.outputs[0].ends(self.taken + first, len(rows))]
-            pieces.append(self._solve(self._factor(self._sums.push(rows)), is_saved))
+            factors = self._factor(self._sums.push(rows))
+            pieces.append(self._solve(factors, is_saved))
+            if self._beam:
+                pieces[-1]["beam"] = self._beam.push(rows, factors.factor, self.control("steering"))
         return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
 
     def _factor(self, covariances: Array) -> Factors:
@@ -51,6 +57,8 @@ class HoppingRunner(Runner):
         solved = solve(plan.array, last_first, thresholds)._asdict()
         items = {}
         for stream in self.block.outputs:
+            if stream.in_blocks:
+                continue
             for field in stream.fields:
                 own = solved.get(field.name, factors.shift)
                 own = own.swapaxes(1, 2) if field.by_columns else own

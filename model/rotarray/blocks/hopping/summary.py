@@ -14,6 +14,7 @@ from rotarray.blocks.tracker.plan import Plan
 from rotarray.blocks.tracker.summary import TrackSummary
 from rotarray.blocks.tracker.trace import Trace
 from rotarray.errors import RotarrayWarning
+from rotarray.fixed.formats import split_parts
 
 _TYPICAL_CHOLESKY_ERROR = LOADING / 64
 _TYPICAL_UNIT = 1.5
@@ -26,6 +27,14 @@ class HoppingSummary(TrackSummary):
         super().__post_init__(plan)
         self._hopping = HoppingPlan(plan.design)
         self._meter = _HoppingMeter(self._hopping)
+        self._clipped_beams = 0
+
+    def add(self, rows: Array, trace: Trace) -> None:
+        super().add(rows, trace)
+        if (beam := self._hopping.beam) and trace.beam is not None:
+            largest = beam.output.max_code * beam.output.lsb * beam.design.full_scale
+            parts = split_parts(trace.beam, beam.parts)
+            self._clipped_beams += int((np.abs(parts) >= largest).any(axis=1).sum())
 
     def __str__(self) -> str:
         results = sum(self.rank_counts)
@@ -41,6 +50,14 @@ class HoppingSummary(TrackSummary):
                 f"the recording ends after {self.snapshots:,} snapshots, before the first hop of "
                 f"{hop:,}{' a band' * (self._hopping.design.bands > 1)} does, so there is no "
                 "result. Give a shorter window.hop, or a longer recording.",
+                RotarrayWarning,
+                stacklevel=2,
+            )
+        if self._clipped_beams:
+            warnings.warn(
+                f"the beam reaches the end of its words in {self._clipped_beams:,} snapshots, "
+                "where fixed point clips it. Its weights are large, as when a strong source lies "
+                "just beside beam.look. Correct that or array.gains, or raise full_scale.",
                 RotarrayWarning,
                 stacklevel=2,
             )

@@ -69,13 +69,21 @@ class TrackerEngine(Engine):
         scaled = scaled_gains(as_gains(gains, self.design.channels))
         self.runner.settings["gains"] = split_parts(scaled, 2)
 
+    def set_look(self, look: float) -> None:
+        """Turn the beam to `look` degrees, for the windows that end from the next snapshot on."""
+        if self.design.beam is None or self.design.beam.look is None:
+            raise InputError("only a design with beam.look has a direction to change.")
+        if not math.isfinite(look):
+            raise InputError(f"look = {look} is not allowed. Give a direction in degrees.")
+        self.runner.settings["steering"] = split_parts(self.plan.beam.response(look)[:, 0], 2)
+
     def as_fxp(self, trace: Trace) -> dict[str, Any]:
         """The trace's matrices, `output` and `values` as `Fxp` arrays, in units of full scale."""
         from fxpmath import Fxp
 
         arrays = {}
         for field in (field for stream in self.block.outputs for field in stream.fields):
-            if field.name in ("basis", "factor", "output", "values"):
+            if field.name in ("basis", "factor", "output", "values", "beam"):
                 word = field.format
                 on_grid = np.round(getattr(trace, field.name) / (word.lsb * field.unit)) * word.lsb
                 sizes = {"n_word": word.bits, "n_frac": word.fraction}

@@ -37,6 +37,8 @@ class Trace:
     """(T, m) The same for every result."""
     crowded: NDArray[np.bool_] | None = None
     """(T,) Whether an SVD's automatic count found no noise: sources may fill every channel."""
+    beam: NDArray[Any] | None = None
+    """With `[beam]`: a sample for each snapshot, in the recording's units."""
 
     def arrays(self) -> dict[str, NDArray[Any]]:
         """The arrays by name, as `rotarray track` stores them."""

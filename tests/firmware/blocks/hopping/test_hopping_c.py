@@ -10,8 +10,14 @@ from rotarray_firmware.targets import build_program
 from support.hopping_designs import COLOURED, make_hopping, random_cuts
 
 LONG = {"channels": 5, "window.length": 600, "window.hop": 300, "fixed.word_bits": 32}
+LONG |= {"array.spacing": 0.5, "beam.look": 10.0}
 NARROW = {"channels": 7, "complex": False, "bands": 2, "window.length": 40, "fixed.input_bits": 12}
-WIDE = COLOURED | {"window.length": 16, "window.hop": 4, "fixed.input_bits": 29}
+WIDE = COLOURED | {
+    "window.length": 16,
+    "window.hop": 4,
+    "fixed.input_bits": 29,
+    "beam.reference": 2,
+}
 
 
 @pytest.mark.parametrize(
@@ -93,3 +99,40 @@ def test_a_late_solve_drops_windows_says_so_and_spoils_none():
             if solved:
                 assert (band, column) == ((count - 1) % 2, factors[count - 1].tolist())
     assert seen == [None, (1, 0), (2, 0), None, (3, 0), (4, 0), None, (9, 1), (10, 0)]
+
+
+BEAM_HALVES = """
+#include "target.h"
+#include "hopper.h"
+
+/* A request says whether to solve before half a hop is gathered; the reply is its beam. */
+void target_main(void)
+{
+    static hopper_t state;
+    hopper_init(&state);
+    for (int16_t request[1 + 2 * HOPPER_CHANNELS];;) {
+        hopper_beam_t reply[3];
+        target_read(request, sizeof request);
+        if (request[0]) hopper_solve(&state);
+        reply[0] = hopper_get_beam_late(&state);
+        hopper_gather(&state, request + 1, 2, reply + 1);
+        target_write(reply, sizeof reply);
+    }
+}
+"""
+
+
+@pytest.mark.slow
+def test_the_beams_bits_do_not_depend_on_when_the_solve_runs_unless_it_is_flagged_late():
+    block = block_for(make_hopping(complex=False, **{"window.hop": 4, "beam.reference": 0}))
+    samples = block.input.words(np.random.default_rng(0).uniform(-1, 1, (32, 4)))[0]
+    expected = block.model().run(samples)["beam"].reshape(16, 2)
+    # The solve runs early in hop 1, late in hop 2, not at all in hop 3, and then catches up.
+    solves = [0, 0, 1, 0, 0, 1, 0, 0, 1, 0, 1, 0, 1, 0, 1, 0]
+    request = np.column_stack([solves, samples.reshape(16, -1)]).astype("<i2").tobytes()
+    with build_program("host", c_side(block).library(), BEAM_HALVES).start() as program:
+        reply = np.frombuffer(program.exchange(request, 16 * 12), "<i4").reshape(16, 3)
+    is_right = (reply[:, 1:] == expected).all(axis=1)
+    assert (
+        np.flatnonzero(reply[:, 0]).tolist() == np.flatnonzero(~is_right).tolist() == [8, 9, 10, 11]
+    )

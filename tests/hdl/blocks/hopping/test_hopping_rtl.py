@@ -12,13 +12,14 @@ from rotarray_hdl.simulators import lint
 from support.hopping_designs import COLOURED, make_hopping
 
 SMALL = {"fixed.word_bits": 14, "hdl.cells": 1, "window.length": 4}
+LOOK = {"array.spacing": 0.5, "beam.look": 10.0}
 slow = pytest.mark.slow
 
 
 @pytest.mark.parametrize(
     "changes",
     [
-        pytest.param(COLOURED | {"window.hop": 2, "hdl.lanes": 3}, marks=slow),
+        pytest.param(COLOURED | LOOK | {"window.hop": 2, "hdl.lanes": 3}, marks=slow),
         pytest.param({"complex": False, "hdl.lanes": 2, "fixed.input_bits": 30}, marks=slow),
     ],
 )
@@ -40,7 +41,11 @@ def run_flat_out(design, hop):
 
 @pytest.mark.parametrize(
     "changes",
-    [{"channels": 2, "hdl.lanes": 2}, pytest.param({"channels": 3, "bands": 2}, marks=slow)],
+    [
+        {"channels": 2, "hdl.lanes": 2},
+        pytest.param({"channels": 2, "beam.reference": 1}, marks=slow),
+        pytest.param({"channels": 3, "bands": 2}, marks=slow),
+    ],
 )
 def test_the_input_never_stalls_at_the_shortest_hop_and_does_at_a_third(changes):
     design = make_hopping(**SMALL | changes, complex=False)

@@ -1,0 +1,1 @@
+"""The beam of least output power, in Verilog."""

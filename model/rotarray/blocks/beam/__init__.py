@@ -1,0 +1,1 @@
+"""The beam of least output power: weights from a Cholesky factor, and their filter."""
