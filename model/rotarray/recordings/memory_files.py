@@ -17,7 +17,9 @@ from rotarray.recordings.options import ReadOptions
 from rotarray.recordings.time_columns import names_no_channel
 
 _SUFFIXES = {".hex": 16, ".memh": 16, ".vmem": 16, ".mem": 16, ".memb": 2}
-_WORD = re.compile(r"(?:0x|\d*'s?[hbo])?[\da-f][\da-fxz_]*|[xz][\da-fxz_]+", re.IGNORECASE)
+_WORD = re.compile(
+    r"(?:0x|\d*'s?[hbo])?[\da-f][\da-fxz_]*|[\da-f]{2,}h|[xz][\da-fxz_]+", re.IGNORECASE
+)
 _MARKED = re.compile(r"0x[\da-f]|\d*'s?h", re.IGNORECASE)
 _DECIMAL = re.compile(r"[-+−]?\d+")
 _ADDRESS = re.compile(r"@([\da-f_]+)", re.IGNORECASE)

@@ -38,11 +38,15 @@ def is_setting(row: Sequence[str]) -> bool:
 
 
 def setting_columns(rows: Sequence[Sequence[str]]) -> list[int]:
-    """Tektronix and others keep a key, a value and a unit to the left of each time column."""
-    for row in rows[:8]:
+    """Tektronix and others keep a key, a value and a unit to the left of each time column.
+
+    `rows` are the first few and a late one, which has no number where the keys are.
+    """
+    for row in rows:
         starts = [k for k, cell in enumerate(row[:-4]) if _BESIDE.fullmatch(cell.strip())]
         is_beside = all(row[k + 3].strip() and row[k + 4].strip() for k in starts)
-        if starts and is_beside and not row[starts[0] + 2].strip()[:1].isdigit():
+        keys = (cell for k in starts for cell in rows[-1][k : k + 1])
+        if starts and is_beside and not any(re.match(r"\W*\d", key) for key in keys):
             return [start + k for start in starts for k in range(_BESIDE_WIDTH)]
     return []
 

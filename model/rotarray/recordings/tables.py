@@ -29,7 +29,7 @@ _FAULTS_KEPT = 1000
 
 def open_table(path: Path, head: Lines, options: ReadOptions, channels: int | None) -> Matrix:
     plain = find_dialect(path, _telling_lines(path, options), options, channels)
-    beside = setting_columns([plain.cells(line) for _, line in head[:8]])
+    beside = setting_columns([plain.cells(line) for _, line in (*head[:8], head[-1])])
     dialect = replace(plain, hidden=frozenset(beside))
     header = find_header(path, head, dialect)
     above = [line for number, line in head if number < header.first_line]

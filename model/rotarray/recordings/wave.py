@@ -131,15 +131,23 @@ def _plain(path: Path, data: Bytes, wave: _Wave, length: int) -> Matrix:
             form = {"format": "RAW", "subtype": subtype, "channels": 1, "samplerate": 1}
             return np.reshape(soundfile.read(io.BytesIO(words.tobytes()), **form)[0], words.shape)
         if kind == "V":
-            octets = words.view(np.uint8).reshape(*words.shape, size)
-            padded = np.zeros((*words.shape, 8), np.uint8)
-            padded[..., :size] = octets if wave.order == "big" else octets[..., ::-1]
-            return np.asarray(padded.view(">i8")[..., 0] / 2.0**63)
+            return _odd_sized(words, wave.order)
         if kind == "f":
             return words
         return np.asarray((words << 8 if is_low else words) / 2.0 ** (8 * size - 1) - (kind == "u"))
 
     return replace(stored, read=read, sample_rate=wave.sample_rate, oriented=True)
+
+
+def _odd_sized(words: Array, order: str) -> Array:
+    """Integers of 3, 5, 6 or 7 bytes: each is read with its neighbour's bytes, which then go."""
+    size = words.itemsize
+    whole = 4 if size < 4 else 8
+    spare = bytes(whole - size)
+    padded = spare + words.tobytes() if order == "little" else words.tobytes() + spare
+    dtype = f"{'<' if order == 'little' else '>'}i{whole}"
+    wide: Array = np.ndarray(words.size, dtype, padded, strides=(size,))
+    return np.reshape((wide >> 8 * len(spare)) * 2.0 ** (1 - 8 * size), words.shape)
 
 
 def _is_padded_above(path: Path, data: Bytes, wave: _Wave, length: int) -> bool:

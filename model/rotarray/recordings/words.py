@@ -43,8 +43,9 @@ class Word:
 
 
 def digits_of(cell: str, radix: int) -> str:
-    """A word without its quotes, underscores, and a prefix such as 0x or 16'h."""
+    """A word without its quotes, underscores, and a mark such as 0x, 16'h or a final h."""
     text = cell.strip(' "\t').replace("_", "").replace("−", "-")
+    text = text.removesuffix("h").removesuffix("H")
     if prefix := _PREFIX.match(text):
         return text[prefix.end() :]
     return text[2:] if radix == 2 and text[:2] in ("0b", "0B") else text

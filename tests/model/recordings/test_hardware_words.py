@@ -67,6 +67,7 @@ FILES = {
     "prefixed.csv": "index,left,right,up,down\n"
     + table([k, *(f"0x{code:04X}" for code in row)] for k, row in enumerate(CODES)),
     "counted.csv": table([k, *(f"0x{code:04X}" for code in row)] for k, row in enumerate(CODES)),
+    "suffixed.csv": table(CODES, "{:04X}h"),
     "literals.txt": table(CODES, "16'h{:04x}", ", "),
     "dump.hex": "// a dump\n/* of two\n lines 0001 */\n"
     + table([f"@{4 * k + 16:x}", *(f"{c:04x}" for c in row)] for k, row in enumerate(CODES)),

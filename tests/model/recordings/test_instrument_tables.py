@@ -43,6 +43,8 @@ SCOPES = {
     "Tektronix TDS": table(zip(beside(PAIR[:, 0]), beside(PAIR[:, 1] * 1000, "mV"), strict=True)),
     "Tektronix MSO": "Model,MSO54\nHorizontal Units,s\nSample Interval,2e-06\nRecord Length,24\n"
     "Vertical Units,V,V\nVertical Scale,0.1,0.1\nLabel,,\nTIME,CH1,CH2\n" + ROWS,
+    "Tektronix DPO": "Sample Interval,2e-06,,Sample Interval,2e-06\nTIME,CH1,,TIME,CH2\n"
+    + table([f"{t:.6f}", a, "", f"{t:.6f}", b] for t, (a, b) in zip(TIMES, PAIR, strict=True)),
     "Siglent": "Record Length,Analog:24\nSample Interval,CH1:0.000002 CH2:0.000002\n"
     "Vertical Units,CH1:V CH2:V,,\nSource,CH1,CH2\nSecond,Volt,Volt\n" + ROWS,
     "LeCroy": "LECROYWR,51234,Waveform\nSegments,1,SegmentSize,24\nSegment,TrigTime,Since\n"
