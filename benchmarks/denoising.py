@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from threadpoolctl import threadpool_limits
 
 import rotarray
-from denoising_mixtures import NOISES, RATE, SPEAKERS, mixture, print_head, print_row, timed
+from denoising_mixtures import RATE, SPEAKERS, mixture, print_head, print_row
 from rotarray.noise_reduction.reduction import Reduction
 from rotarray.recordings import as_recording
 from rotarray_flow.apps.denoise.plots import analysis_figure, spectrogram_figure
@@ -43,41 +43,6 @@ def methods(arguments):
                     each.snr(rotarray.denoise(each.noisy, noise=known, method=method, gain="mv"))
                 )
             print_row(noise, label, *(f"{snr:.2f}" for snr in snrs))
-
-
-def pyroomacoustics_subspace(mix, frame, lookback, mu, threshold):
-    """Its output without its delay, and its time. It first hears the reference, untimed."""
-    from pyroomacoustics.denoise import Subspace
-
-    frame, lookback = int(frame), int(lookback)
-    denoiser, hop = Subspace(frame, mu, lookback, 2, threshold * mix.reference.var()), frame // 2
-
-    def run(signal):
-        hops = np.pad(signal, (0, -len(signal) % hop)).reshape(-1, hop)
-        return np.concatenate([denoiser.apply(samples).copy() for samples in hops])
-
-    run(mix.reference[-3 * lookback * hop :])
-    output, seconds = timed(run, np.pad(mix.noisy, (0, hop)))
-    return output[hop : hop + len(mix.noisy)], seconds
-
-
-def rival(arguments):
-    print_head(
-        *("Mixture", "SNR: ours", "no reference", "theirs"),
-        *("STOI: noisy", "ours", "no reference", "theirs", "CPU s: ours", "theirs", "ratio"),
-    )
-    for noise in NOISES:
-        for speaker in SPEAKERS:
-            mix = mixture(speaker, noise)
-            blind = rotarray.denoise(mix.noisy, RATE)
-            ours, our_time = timed(rotarray.denoise, mix.noisy, RATE, noise=mix.reference)
-            theirs, their_time = pyroomacoustics_subspace(mix, *arguments.rival)
-            print_row(
-                f"{noise}, {speaker}",
-                *(f"{mix.snr(output):.2f}" for output in (ours, blind, theirs)),
-                *(f"{mix.stoi(output):.4f}" for output in (mix.noisy, ours, blind, theirs)),
-                *(f"{our_time:.2f}", f"{their_time:.1f}", f"{their_time / our_time:.0f}"),
-            )
 
 
 def tones(arguments):
@@ -178,18 +143,10 @@ def plots(arguments):
 
 
 def main():
-    parts = {part.__name__: part for part in (methods, rival, tones, memory)}
+    parts = {part.__name__: part for part in (methods, tones, memory)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default all")
     parser.add_argument("--images", type=Path, help="draw the plots into this folder instead")
-    parser.add_argument(
-        "--rival",
-        nargs=4,
-        type=float,
-        default=(32, 50, 1, 1.2),
-        metavar=("FRAME", "LOOKBACK", "MU", "THRESHOLD"),
-        help="pyroomacoustics' setting; the threshold is over the noise's power",
-    )
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(parts):
         parser.error(f"there is no part {unknown.pop()}")

@@ -10,6 +10,7 @@ from cyclopts import App, CycloptsError, Parameter
 from rotarray.errors import RotarrayError
 from rotarray.support.guard import guarded
 from rotarray_flow.cli import commands, output
+from rotarray_flow.cli.idle_flags import check_flags
 
 
 def _version() -> str:
@@ -40,7 +41,10 @@ def run(arguments: Sequence[str]) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: output.message(f"warning: {message}")
-            status = _application(arguments)(arguments, exit_on_error=False, print_error=False)
+            app = _application(arguments)
+            bound = app.parse_args(arguments, exit_on_error=False, print_error=False)[1]
+            check_flags(arguments, bound.arguments)
+            status = app(arguments, exit_on_error=False, print_error=False)
     except CycloptsError as error:
         return _fail(f"{error} See `rotarray --help`.", 2, arguments)
     except RotarrayError as error:

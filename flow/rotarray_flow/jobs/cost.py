@@ -2,12 +2,13 @@
 
 import json
 import math
+import warnings
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 
 from rotarray.blocks.table import block_for
 from rotarray.design.schema import DesignFile
-from rotarray.errors import InputError, known_name
+from rotarray.errors import InputError, RotarrayWarning, known_name
 from rotarray.recordings import ReadOptions
 from rotarray.support.files import FileName
 from rotarray.support.inputs import Source
@@ -65,6 +66,9 @@ def cost(
     if target not in FPGAS:
         rows = None if recording is None else block.read(recording, reading)
         return processor_cost(block, target, rows, progress)
+    if recording is not None:
+        message = "the recording has no effect: an FPGA's cost does not depend on the data."
+        warnings.warn(message, RotarrayWarning, stacklevel=2)
     side = design_side(block)
     family = FPGAS[target]
     for plan in array_plans(block):

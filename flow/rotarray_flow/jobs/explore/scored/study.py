@@ -175,7 +175,9 @@ def _samples(
 def _check_judged(point: ScoredPoint, targets: Targets) -> None:
     names = {score.name for score in point.scores}
     units = {score.unit for score in point.scores if not score.higher_is_better}
+    agreement = None if targets.agreement == Targets.agreement else targets.agreement
     for flag, target, is_judged in (
+        ("--agreement", agreement, "agreement" in names),
         ("--subspace-error", targets.subspace_error, "subspace error" in names),
         ("--direction-error", targets.direction_error, bool(units & {"degrees", "°"})),
         ("--output-error", targets.output_error, "dB" in units),
