@@ -15,6 +15,7 @@ NULL = 1e-12
 
 _SPARE_EQUATIONS = 3
 """With fewer, unequal noise on the channels could pass for one more source, or the reverse."""
+_SNAPSHOTS_A_CHANNEL = 16
 _FACTOR_STEPS = 60
 _LEAST_NOISE_SHARE = 0.03
 
@@ -66,7 +67,7 @@ def noise_floor(moments: Moments, *, is_centred: bool = True) -> NoiseFloor:
     oversampling = _oversampling(covariance, moments.spectra[:, live][..., live], moments.frames)
     snapshots = moments.samples / oversampling
     fewest = len(live)
-    for assumed, scales in _candidate_levels(covariance):
+    for assumed, scales in _candidate_levels(covariance, snapshots):
         if assumed >= fewest:
             break
         values = np.linalg.eigvalsh(covariance / np.outer(scales, scales))[::-1]
@@ -85,12 +86,14 @@ def noise_power(powers: Array, count: int, snapshots: float) -> float:
     return float(max(powers[count:].mean() / kept, NULL * powers[0]))
 
 
-def _candidate_levels(covariance: Array) -> Iterator[tuple[int, Array]]:
+def _candidate_levels(covariance: Array, snapshots: float) -> Iterator[tuple[int, Array]]:
     """Equal noise; noise that follows each channel's gain; then a fit for each count."""
     channels = len(covariance)
     yield -1, np.ones(channels)
     scales = np.sqrt(np.diag(covariance).real)
     yield -1, scales
+    if snapshots < _SNAPSHOTS_A_CHANNEL * channels:
+        return
     for count in range(1, channels // 2 + 1):
         is_determined = (channels - count) ** 2 - channels >= _SPARE_EQUATIONS
         if is_determined and (fitted := _factor_analysis(covariance, count, scales)) is not None:

@@ -41,6 +41,46 @@ def test_a_clean_capture_gets_no_note(seed):
 
 
 @seeds
+@pytest.mark.parametrize("drift", [0, 1e-3])
+def test_an_offset_is_named_and_removed(seed, drift, tmp_path):
+    bench, signal, noise = scene(seed, 20_000 if drift else 3000)
+    offsets = 10 ** (1 + seed) * bench.noise(1) + drift * np.arange(len(noise))[
+        :, None
+    ] * bench.noise(1)
+    samples = (signal + noise + offsets).real
+    proposal = init(samples, tmp_path / "d.toml")
+    assert "DC offset" in said(proposal)
+    assert "remove_dc = true " in (tmp_path / "d.toml").read_text("utf-8")
+    assert np.mean(ranks(proposal, samples) == 2) > 0.97
+    assert not init(samples, keep_offsets=True).design.input.remove_dc
+
+
+@seeds
+def test_blinks_on_offsets(seed):
+    bench, period = Bench(seed), (1000, 700, 3000)[seed]
+    since = np.abs(np.arange(12_000) % period - period // 2)
+    blinks = np.outer(np.exp(-0.5 * (since / 25) ** 2), np.linspace(1, 0.1, bench.channels))
+    samples = (30, 60, 200)[seed] * blinks + (
+        bench.noise(12_000) + 1e3 * bench.noise(1)
+    ).real * 2**0.5
+    design = init(samples).design.changed({"output": "residual"})
+    trace = Model(design).push(samples)
+    assert (trace.rank[since < 25] == 1).all()
+    assert np.mean(trace.rank[since > 200] == 0) > 0.95
+    assert np.mean(trace.output[since < 25] ** 2) < 2
+
+
+@seeds
+def test_changing_noise_gets_the_count_without_a_threshold(seed, tmp_path):
+    _, signal, noise = scene(seed, 4000, 10)
+    samples = (signal + noise) * np.geomspace(1, 10 + 20 * seed, 4000)[:, None]
+    proposal = init(samples, tmp_path / "d.toml")
+    assert load_design(tmp_path / "d.toml").sources == "auto" and "changes by" in said(proposal)
+    assert np.mean(ranks(proposal, samples) == 1) > 0.97
+    assert init(samples, algorithm="surv").design.threshold
+
+
+@seeds
 def test_oversampled_noise(seed):
     _, signal, noise = scene(seed, 8000)
     samples = low_pass(signal + noise, (3, 8, 20)[seed])

@@ -72,7 +72,8 @@ class Antennas:
         capture = self._capture
         if not capture.moments.uncentred.any():
             return _design("tracker", capture.recording.channels, 1, window or 32, 1.0, 1.0)
-        return propose_for(capture, Wishes(window=window), progress).design
+        wishes = Wishes(algorithm="surv", window=window, keep_offsets=True)
+        return propose_for(capture, wishes, progress).design
 
     def directions(self, bases: Array, ranks: Array, sources: int | None) -> Array:
         survey, channels = self.survey, len(self.survey.live)

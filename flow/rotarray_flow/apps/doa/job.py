@@ -278,6 +278,6 @@ def _why_empty(rank: int, design: Design, sources: int | None, survey: Survey) -
     if rank == design.channels and sources is None and design.sources is None:
         return (
             f"the rank is full ({rank}), which leaves no noise subspace: the sources may fill "
-            f"every channel. If not, raise the threshold {design.threshold:g}, or give --sources."
+            "every channel. If not, raise the threshold, or give --sources."
         )
     return "no plane wave fits the signal subspace. Check the spacing and the channels' order."

@@ -13,11 +13,12 @@ def command(
     *,
     out: Path,
     name: str | None = None,
-    algorithm: Literal["surv", "ulv", "denoiser"] = "surv",
+    algorithm: Literal["surv", "ulv", "svd", "denoiser"] | None = None,
     window: int | None = None,
     window_kind: Literal["sliding", "exponential", "hopping"] | None = None,
     noise: Path | None = None,
     noise_level: float | None = None,
+    keep_offsets: bool = False,
     target: str | None = None,
     clock_mhz: float | None = None,
     plot: Path | None = None,
@@ -34,7 +35,8 @@ def command(
     name
         Prefix of every C symbol and Verilog module; by default the file's name.
     algorithm
-        SURV has the better rank, and ULV the better subspace.
+        SURV has the better rank, and ULV the better subspace. SVD counts without a threshold.
+        By default SURV, or SVD where no threshold serves.
         denoiser proposes a streaming denoiser for noisy speech.
     window
         Snapshots in the window; by default four for each channel, and at least 32.
@@ -45,6 +47,8 @@ def command(
         A recording of the noise alone, stored as the main one is. Its colour is taken up too.
     noise_level
         The noise's standard deviation on one channel, in the recording's units.
+    keep_offsets
+        Count the channels' means as a signal, and propose no DC blocker.
     target
         A processor or an FPGA of `rotarray cost`, on which the design must keep up with the
         recording's sample rate or --sample-rate.
@@ -69,6 +73,7 @@ def command(
             window_kind=window_kind,
             noise=noise,
             noise_level=noise_level,
+            keep_offsets=keep_offsets,
             target=target,
             clock_mhz=clock_mhz,
             plot=plot,

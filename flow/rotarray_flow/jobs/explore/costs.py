@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from rotarray.blocks.tracker.plan import Plan
 from rotarray.design import Design
 from rotarray_flow.jobs.explore.space import widths_of
+from rotarray_flow.jobs.word_lengths.prediction import core_plan
 from rotarray_hdl.blocks.tracker.estimate import dsps, estimate
 
 LUTS_PER_DSP = 600
@@ -22,7 +22,7 @@ class Logic(NamedTuple):
 
 
 def logic_of(design: Design) -> Logic:
-    plan = Plan(design)
+    plan = core_plan(design)
     size, blocks = estimate(plan), dsps(plan, design.hdl.family)
     return Logic(size.luts, size.flip_flops, blocks, size.luts + LUTS_PER_DSP * blocks)
 

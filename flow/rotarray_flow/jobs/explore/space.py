@@ -8,7 +8,7 @@ from typing import Any, Literal, get_args
 from rotarray.blocks.tracker.plan import Plan
 from rotarray.design import Design
 from rotarray.errors import InputError
-from rotarray_flow.jobs.word_lengths.prediction import Widths
+from rotarray_flow.jobs.word_lengths.prediction import Widths, core_plan
 
 NARROWEST, WIDEST = 4, 32
 REFRESH_WINDOWS = (1, 2, 4, 16)
@@ -35,7 +35,7 @@ def widest_bits(design: Design) -> int:
     """32, unless the design has so few integer bits that such words would overflow a sum."""
     for bits in range(WIDEST, NARROWEST, -1):
         with suppress(InputError):
-            Plan(with_equal_widths(design, bits))
+            core_plan(with_equal_widths(design, bits))
             return bits
     return NARROWEST
 

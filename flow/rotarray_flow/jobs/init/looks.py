@@ -85,8 +85,8 @@ def faint_source(capture: Capture, length: int, *, may_lengthen: bool) -> Faint 
         return None
     if may_lengthen:
         # Longer than needed gives better directions, while the recording holds several.
-        wanted = min(8 * needed, max(2 * needed, samples / 8))
-        length = max(length, min(2 ** round(math.log2(wanted)), MAX_WINDOW, span))
+        wanted = min(8 * needed, max(3 * needed, samples / 8))
+        length = max(length, min(2 ** int(math.log2(wanted)), MAX_WINDOW, span))
     if needed > 2 * length:
         return None
     reach = math.sqrt(length) + _noise_spread(capture, 1.5)

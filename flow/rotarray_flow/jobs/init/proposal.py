@@ -8,6 +8,7 @@ import numpy as np
 
 from rotarray.blocks.tracker.svd_reference import Agreement
 from rotarray.design import Design
+from rotarray.support.arguments import Array
 from rotarray.support.percent import percent
 from rotarray_flow.jobs.init.spectrum import Gap, Spectrum
 
@@ -30,22 +31,31 @@ class Proposal:
     """Why each of the design's dotted keys has its value."""
     notes: tuple[str, ...]
     """Doubts and alternatives that the user should read."""
+    threshold: float
+    """The design's; if it counts without one, a level that would part signal from noise."""
+    ranks: Array
+    """Of the spectrum's windows."""
 
     @property
     def median_rank(self) -> int:
-        return int(np.median(self.spectrum.ranks(self.design.threshold)))
+        return int(np.median(self.ranks))
 
     @property
     def verdict(self) -> str:
-        design, ranks = self.design, self.spectrum.ranks(self.design.threshold)
+        design, ranks = self.design, self.ranks
         spread = f"{ranks.min()} to {ranks.max()}, median " * bool(ranks.min() < ranks.max())
         gap = f"in a gap of {self.gap.width_db:.0f} dB" if self.gap else "with no clear gap"
+        rule = (
+            f"The threshold is {design.threshold:g}, {gap}"
+            if design.threshold
+            else "No threshold is needed"
+        )
         clear = self.agreement.clear
         of_clear = "" if math.isnan(clear) else f"{percent(clear)} of the clear snapshots and "
         return (
             f"{design.channels} {'complex' if design.complex else 'real'} channels, with noise of "
             f"{self.noise_level:.3g} rms and {self.dynamic_range_db:.0f} dB of range.\n"
-            f"The threshold is {design.threshold:g}, {gap}; the rank is "
+            f"{rule}; the rank is "
             f"{spread}{self.median_rank}.\n"
             f"{design.algorithm.upper()}, {design.window.kind} window of {design.window.length}, "
             f"{design.fixed.word_bits}-bit words: the SVD's rank on {of_clear}"

@@ -15,20 +15,32 @@ from rotarray.errors import InputError
 from rotarray.recordings import Recording, as_recording
 from rotarray.support.progress import Progress, silent
 from rotarray_flow.capture.flaws import Capture, examine
-from rotarray_flow.jobs.init import looks, separation, thresholds
+from rotarray_flow.capture.mapped import mapped
+from rotarray_flow.capture.moments import moments_of
+from rotarray_flow.jobs.init import counting, looks, separation, thresholds
+from rotarray_flow.jobs.init.offsets import Offsets, above_the_undershoot, offsets_in
 from rotarray_flow.jobs.init.proposal import Proposal
 from rotarray_flow.jobs.init.rates import Pace
 from rotarray_flow.jobs.init.spectrum import decibels
-from rotarray_flow.jobs.init.words import TRIAL_AGREEMENT, WindowKind, first_that_works, word_bits
+from rotarray_flow.jobs.init.words import (
+    TRIAL_AGREEMENT,
+    WindowKind,
+    candidates,
+    first_that_works,
+    word_bits,
+)
 from rotarray_flow.jobs.word_lengths.excerpts import PIECES, Levels, representative, scan
 from rotarray_flow.jobs.word_lengths.loading import load_model
 from rotarray_flow.jobs.word_lengths.prediction import predict_input_bits
 
-Algorithm = Literal["surv", "ulv"]
+Algorithm = Literal["surv", "ulv", "svd"]
 
 FEWEST_SNAPSHOTS = 8
 TRIAL_SNAPSHOTS = 8192
 WIDE_INPUT = 24
+
+_RARE_FALSE_ALARM = 1e-7
+_COUNTING: dict[str, Any] = {"algorithm": "svd", "sources": "auto", "threshold": None}
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,22 +48,24 @@ class Wishes:
     """What the user fixed; the rest is chosen from the recording."""
 
     name: str = "tracker"
-    algorithm: Algorithm = "surv"
+    algorithm: Algorithm | None = None
     window: int | None = None
     window_kind: WindowKind | None = None
     noise: Recording | ArrayLike | None = None
     noise_level: float | None = None
+    keep_offsets: bool = False
 
 
 def propose_design(
     recording: Recording | ArrayLike,
     *,
     name: str = "tracker",
-    algorithm: Algorithm = "surv",
+    algorithm: Algorithm | None = None,
     window: int | None = None,
     window_kind: WindowKind | None = None,
     noise: Recording | ArrayLike | None = None,
     noise_level: float | None = None,
+    keep_offsets: bool = False,
     target: str | None = None,
     clock_mhz: float | None = None,
     progress: Progress = silent,
@@ -60,7 +74,8 @@ def propose_design(
 
     `noise` is a recording of the noise alone and `noise_level` its standard deviation; with
     neither, the noise is estimated. On a `target` at `clock_mhz`, the design keeps up with the
-    recording's sample rate. Whatever is not given is chosen from the recording.
+    recording's sample rate. With `keep_offsets`, the channels' means count as a signal. Whatever
+    is not given is chosen from the recording.
     """
     recording = as_recording(recording)
     _check(recording, window)
@@ -68,7 +83,7 @@ def propose_design(
         raise InputError("--clock-mhz is a target's. Add --target, or leave it out.")
     pace = None if target is None else Pace.checked(target, clock_mhz, recording.sample_rate)
     capture = examine(recording, progress)
-    wishes = Wishes(name, algorithm, window, window_kind, noise, noise_level)
+    wishes = Wishes(name, algorithm, window, window_kind, noise, noise_level, keep_offsets)
     proposal = propose_for(capture, wishes, progress)
     return proposal if pace is None else _keeping_up(proposal, pace, capture, wishes, progress)
 
@@ -87,7 +102,7 @@ def propose_for(capture: Capture, wishes: Wishes, progress: Progress) -> Proposa
     draft = Design.from_dict(
         {
             "name": wishes.name,
-            "algorithm": wishes.algorithm,
+            "algorithm": wishes.algorithm or "surv",
             "channels": recording.channels,
             "complex": recording.is_complex,
             "threshold": 1.0,
@@ -97,36 +112,84 @@ def propose_for(capture: Capture, wishes: Wishes, progress: Progress) -> Proposa
         }
     )
     progress("Finding the noise", 0, 0)
-    if known := _known_noise(
-        draft, wishes.noise, wishes.noise_level, looks.oversampling_of(capture)
-    ):
-        found = separation.with_known_noise(capture, recording, length, known)
-    else:
-        found = separation.from_the_capture(
-            capture, recording, length, _finest_noise(draft), may_lengthen=wishes.window is None
-        )
+    offsets = None if wishes.keep_offsets else offsets_in(capture, draft, _finest_noise(draft))
+    found = _separated(capture, draft, wishes, offsets)
     spectrum, choice = found.spectrum, found.choice
+    threshold = float(f"{choice.threshold:.{4 if found.is_faint else 3}g}")
     draft = draft.changed(
         {
-            "threshold": float(f"{choice.threshold:.{4 if found.is_faint else 3}g}"),
+            "threshold": threshold,
             "window.length": spectrum.length,
             "noise": _noise_table(found.shape),
+            "input.remove_dc": True if offsets else None,
+            "input.dc_length": offsets and offsets.length,
         }
     )
     if predict_input_bits(draft) > draft.fixed.input_bits:
         draft = draft.changed({"fixed.input_bits": WIDE_INPUT})
-    range_db = max(float(decibels(spectrum.values.max() / draft.threshold)), 0.0)
+    range_db = max(float(decibels(spectrum.values.max() / threshold)), 0.0)
+    why_count = _why_count(found, wishes, recording.is_complex)
 
     load_model(draft, progress)
     progress("Trying the design", 0, 0)
     samples = representative(recording, levels, max(TRIAL_SNAPSHOTS, PIECES * spectrum.length))
-    may_slide = wishes.window_kind is None and draft.algorithm == "surv"
-    design, agreement = first_that_works(draft, range_db, samples, may_slide=may_slide)
+    may_slide = wishes.window_kind is None and draft.algorithm == "surv" and not why_count
+    designs = candidates(draft, range_db, may_slide=may_slide)
+    if why_count:
+        # A long window takes long to fill, and until then its noise is more uneven.
+        rarely = {"false_alarm": _RARE_FALSE_ALARM} if found.is_faint else {}
+        designs = (design.changed(_COUNTING | rarely) for design in designs)
+    design, agreement = first_that_works(designs, samples)
     reasons = _reasons(design, levels, choice, range_db) | found.reasons
-    notes = (*_doubts(found, agreement), *found.notes, *choice.notes)
+    notes = [*_doubts(found, agreement, is_counted=bool(why_count)), *found.notes]
+    ranks = spectrum.ranks(threshold)
+    if why_count:
+        reasons["sources"] = "counted from the singular values alone"
+        notes.append(f'sources = "auto" counts without a threshold, since {why_count}.')
+        ranks = counting.counts(spectrum, is_complex=recording.is_complex)
+    else:
+        notes += choice.notes
     return Proposal(
-        design, choice.noise_level, choice.gap, range_db, agreement, spectrum, reasons, notes
+        design,
+        choice.noise_level,
+        choice.gap,
+        range_db,
+        agreement,
+        spectrum,
+        reasons,
+        tuple(notes),
+        threshold,
+        ranks,
     )
+
+
+def _separated(
+    capture: Capture, draft: Design, wishes: Wishes, offsets: Offsets | None
+) -> separation.Separation:
+    seen, length = offsets.centred if offsets else capture.recording, draft.window.length
+    if known := _known_noise(capture, draft, wishes, is_centred=offsets is not None):
+        found = separation.with_known_noise(capture, seen, length, known)
+    else:
+        found = separation.from_the_capture(
+            capture, seen, length, _finest_noise(draft), may_lengthen=wishes.window is None
+        )
+    if offsets is None:
+        return found
+    found = above_the_undershoot(found, offsets)
+    reasons = found.reasons | {"input.remove_dc": f"the recording has {capture.offset_text()}"}
+    reasons["input.dc_length"] = "shorter than usual, since the offsets drift"
+    return replace(found, reasons=reasons, notes=(offsets.note, *found.notes))
+
+
+def _why_count(found: separation.Separation, wishes: Wishes, is_complex: bool) -> str | None:
+    """The reason for `sources = "auto"`; None for a threshold."""
+    is_noise_known = wishes.noise is not None or wishes.noise_level is not None
+    if is_noise_known or wishes.window_kind == "sliding" or wishes.algorithm not in (None, "svd"):
+        return None
+    reason = counting.reason_to_count(found, is_complex=is_complex)
+    if wishes.algorithm == "svd" and counting.can_count(found.spectrum):
+        return reason or "the SVD allows it, and the noise level may then change"
+    return reason
 
 
 def _keeping_up(
@@ -166,14 +229,19 @@ def _lengthened(capture: Capture, wishes: Wishes, length: int, progress: Progres
         return proposal
     # A steady source's singular value grows with the root of the length, and noise's no faster.
     growth = math.sqrt(length / filled)
-    threshold = float(f"{growth * proposal.design.threshold:.4g}")
+    threshold = float(f"{growth * proposal.threshold:.4g}")
+    changes = {
+        "window.length": length,
+        "threshold": threshold if proposal.design.threshold else None,
+    }
     note = (
-        f"The recording is too short for a window of {length}, so the threshold was scaled from "
+        f"The recording is too short for a window of {length}, so the levels were scaled from "
         f"one of {filled}. Confirm it on a longer recording."
     )
     return replace(
         proposal,
-        design=proposal.design.changed({"window.length": length, "threshold": threshold}),
+        design=proposal.design.changed(changes),
+        threshold=threshold,
         spectrum=replace(proposal.spectrum, values=growth * proposal.spectrum.values),
         notes=(*proposal.notes, note),
     )
@@ -210,15 +278,19 @@ def _finest_noise(design: Design) -> float:
 
 
 def _known_noise(
-    design: Design, noise: Recording | ArrayLike | None, level: float | None, oversampling: float
+    capture: Capture, design: Design, wishes: Wishes, *, is_centred: bool
 ) -> thresholds.KnownNoise | None:
-    if noise is not None and level is not None:
+    level, length = wishes.noise_level, design.window.length
+    if wishes.noise is not None and level is not None:
         raise InputError("the noise is given twice. Give either --noise or --noise-level.")
-    if noise is not None:
-        noise = as_recording(noise, channels=design.channels, is_complex=design.complex)
-        return thresholds.recorded_noise(noise, design.window.length)
+    if wishes.noise is not None:
+        noise = as_recording(wishes.noise, channels=design.channels, is_complex=design.complex)
+        mean = moments_of(noise).mean if is_centred else 0
+        return thresholds.recorded_noise(mapped(noise, lambda samples: samples - mean), length)
     if level is not None:
-        return thresholds.white_noise(level, design.channels, design.window.length, oversampling)
+        return thresholds.white_noise(
+            level, design.channels, length, looks.oversampling_of(capture)
+        )
     return None
 
 
@@ -235,7 +307,15 @@ def _noise_table(shape: NDArray[Any] | None) -> dict[str, Any] | None:
 def _reasons(
     design: Design, levels: Levels, choice: thresholds.Choice, range_db: float
 ) -> dict[str, str]:
-    sliding = design.changed({"algorithm": "surv", "window.kind": "sliding"})
+    sliding = design.changed(
+        {
+            "algorithm": "surv",
+            "window.kind": "sliding",
+            "sources": None,
+            "false_alarm": None,
+            "threshold": choice.threshold,
+        }
+    )
     sliding_bits = word_bits(sliding, range_db)
     window = {
         "sliding": 'drops old snapshots exactly; "exponential" needs fewer bits',
@@ -245,6 +325,7 @@ def _reasons(
     algorithm = {
         "surv": 'the better rank; "ulv" has the better subspace',
         "ulv": 'the better subspace; "surv" has the better rank',
+        "svd": "gives the singular values too",
     }
     return {
         "name": "prefix of every C symbol and Verilog module",
@@ -260,14 +341,16 @@ def _reasons(
     }
 
 
-def _doubts(found: separation.Separation, agreement: Agreement) -> Iterator[str]:
+def _doubts(
+    found: separation.Separation, agreement: Agreement, *, is_counted: bool
+) -> Iterator[str]:
     spectrum, choice = found.spectrum, found.choice
     if np.median(spectrum.ranks(choice.threshold)) == spectrum.channels:
         yield (
             "The rank is full: the sources may fill every channel, or the noise is stronger than "
             "you gave."
         )
-    is_unclear = choice.gap is None and not found.is_faint
+    is_unclear = choice.gap is None and not is_counted and not found.is_faint
     if is_unclear and spectrum.gap_around(choice.threshold) is None:
         yield (
             "There is no clear gap: hardly anything rises above the noise, so the rank is 0. "

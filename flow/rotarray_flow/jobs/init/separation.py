@@ -50,7 +50,9 @@ def from_the_capture(
     """`seen` is the recording as the tracker's rotations get it."""
     shape, oversampling = looks.noise_shape(capture), looks.oversampling_of(capture)
     faint = looks.faint_source(capture, length, may_lengthen=may_lengthen)
-    spectrum = spectrum_of(seen, faint.length if faint else length, _inverse(shape), oversampling)
+    spectrum = spectrum_of(
+        seen, faint.length if faint else length, whitener_of(shape), oversampling
+    )
     choice = thresholds.from_spectrum(spectrum, least_noise)
     notes, reasons = [*looks.channel_notes(capture, is_cured=shape is not None)], {}
     if shape is not None:
@@ -84,7 +86,9 @@ def _with_bursts(found: Separation, capture: Capture, seen: Recording) -> Separa
         return found
     usual = found.spectrum
     starts = looks.windows_in(bursts, usual.length, seen.samples)
-    in_bursts = spectrum_of(seen, usual.length, _inverse(found.shape), usual.oversampling, starts)
+    in_bursts = spectrum_of(
+        seen, usual.length, whitener_of(found.shape), usual.oversampling, starts
+    )
     if not (choice := thresholds.for_bursts(found.choice, usual, in_bursts)):
         return found
     notes = (*found.notes, looks.burst_note(bursts, seen.samples))
@@ -105,5 +109,5 @@ def _unseen(capture: Capture, spectrum: Spectrum) -> list[str]:
     return [f"A weak component, {snr_db:.0f} dB against the noise, is lost in this window.{cure}"]
 
 
-def _inverse(shape: Array | None) -> Array | None:
+def whitener_of(shape: Array | None) -> Array | None:
     return None if shape is None else np.linalg.inv(shape)

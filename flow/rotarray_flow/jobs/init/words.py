@@ -1,7 +1,7 @@
 """Choosing the window's kind and the words, by trying designs on the recording."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Literal
 
 import numpy as np
@@ -34,13 +34,12 @@ def word_bits(design: Design, range_db: float) -> int:
     return max(16, bits + bits % 2)
 
 
-def first_that_works(
-    draft: Design, range_db: float, samples: Array, *, may_slide: bool
-) -> tuple[Design, Agreement]:
-    """Failing all, the design with the widest words."""
-    references, seen = {}, block_for(draft).front(np.float64)(samples)
-    for design in _candidates(draft, range_db, may_slide):
+def first_that_works(designs: Iterable[Design], samples: Array) -> tuple[Design, Agreement]:
+    """Failing all, the last."""
+    references = {}
+    for design in designs:
         if design.window.kind not in references:
+            seen = block_for(design).front(np.float64)(samples)
             references[design.window.kind] = Oracle(design).push(seen)
         agreement = references[design.window.kind].agreement(Model(design).push(samples).rank)
         if not agreement.clear < TRIAL_AGREEMENT:
@@ -48,10 +47,13 @@ def first_that_works(
     return design, agreement
 
 
-def _candidates(draft: Design, range_db: float, may_slide: bool) -> Iterator[Design]:
+def candidates(draft: Design, range_db: float, *, may_slide: bool) -> Iterator[Design]:
+    """In order of preference; the last has the widest words."""
     if may_slide:
         sliding = draft.changed({"window.kind": "sliding"})
-        for bits in range(word_bits(sliding, range_db), WIDEST_SLIDING + 1, 4):
+        # Offsets take the top bits of either window's words, so they are no reason to change.
+        widest = WIDEST_SLIDING + (4 if draft.input.remove_dc else 0)
+        for bits in range(word_bits(sliding, range_db), widest + 1, 4):
             yield sliding.changed({"fixed.word_bits": bits})
     for bits in (*range(word_bits(draft, range_db), 32, 4), 32):
         yield draft.changed({"fixed.word_bits": bits})

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rotarray.blocks.dc.plan import DcPlan
 from rotarray.blocks.tracker.level_warnings import input_floor
 from rotarray.blocks.tracker.plan import Plan
 from rotarray.design import Design
@@ -24,6 +25,11 @@ class Widths(NamedTuple):
     coefficient: int
 
 
+def core_plan(design: Design) -> Plan:
+    """The tracker's own, whose full scale a DC blocker doubles."""
+    return Plan(DcPlan(design).behind(design.name) if design.input.remove_dc else design)
+
+
 def error_lifetime(plan: Plan) -> int:
     """Snapshots for which a rounding error stays in one band's state."""
     length, channels = plan.design.window.length, plan.channels
@@ -34,7 +40,7 @@ def error_lifetime(plan: Plan) -> int:
 
 def predict_widths(design: Design, dynamic_range_db: float, agreement: float = 0.99) -> Widths:
     """The range runs from the threshold up to the largest singular value."""
-    plan = Plan(design)
+    plan = core_plan(design)
     # Coloured noise that is not whitened has a weakest direction, which the words must resolve.
     colour = float(np.linalg.cond(plan.noise_shape)) if plan.is_coloured else 1.0
     ratio = colour * 10 ** (max(dynamic_range_db, 0.0) / 20)

@@ -15,6 +15,7 @@ from rotarray.fixed.formats import Format
 from rotarray.support.progress import Progress
 from rotarray_flow.jobs.explore.tracker.cases import Case, last_of_one_band
 from rotarray_flow.jobs.explore.tracker.measure import traces
+from rotarray_flow.jobs.word_lengths.prediction import core_plan
 
 _DRIFT_STEP = 37
 
@@ -59,7 +60,7 @@ def inspect(
     design: Design, cases: Sequence[Case], edges: Mapping[str, int], progress: Progress
 ) -> Inspection:
     """Run the design and look at its state after every snapshot. `edges` are the sweeps'."""
-    plan = Plan(design)
+    plan = core_plan(design)
     # A run starts with the identity for a basis, and with a rotation by a right angle or none.
     peaks = {"input": 0.0, "factor": 0.0, "basis": 1.0, "coefficient": 1.0}
     ranks, drift_at, drift = [], [], []
@@ -67,7 +68,7 @@ def inspect(
         stimulus = case.stimulus
         peaks["input"] = max(peaks["input"], stimulus.peak / design.full_scale)
         for start, trace, _ in traces(design, stimulus, every=1):
-            for word, scale in (("factor", design.full_scale), ("basis", 1.0)):
+            for word, scale in (("factor", plan.design.full_scale), ("basis", 1.0)):
                 parts = getattr(trace, word).view(np.float64)
                 peaks[word] = max(peaks[word], float(np.abs(parts).max()) / scale)
             progress("Profiling the design", max(start, 0), stimulus.scored)
@@ -77,7 +78,7 @@ def inspect(
                 drift.append(orthogonality_errors(trace.basis[::_DRIFT_STEP]))
     ranges = []
     for word, peak in peaks.items():
-        stored: Format = getattr(plan, word)
+        stored: Format = getattr(Plan(design) if word == "input" else plan, word)
         step = stored.lsb * 2.0 ** (stored.bits - edges[word]) if word in edges else None
         ranges.append(Range(word, stored, peak, step))
     rank = np.concatenate(ranks)[cases[0].stimulus.settling :]

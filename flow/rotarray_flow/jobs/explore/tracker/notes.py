@@ -57,7 +57,7 @@ def _on_case(design: Design, case: Case, targets: Targets) -> Iterator[str]:
         )
     if stuck := stuck_rank_text(design, case.rank):
         yield stuck[0].upper() + stuck[1:]
-    if case.rank.min() == case.rank.max() and not targets.judge_the_basis:
+    if case.rank.min() == case.rank.max() and not (targets.judge_the_basis or targets.output_error):
         yield (
             f"The SVD's rank is {case.rank[0]} throughout, which even very narrow words can match. "
             "Add --subspace-error, or use data in which sources come and go."
