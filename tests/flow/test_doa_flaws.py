@@ -119,6 +119,18 @@ def test_a_bad_channel_is_named_and_allowed_for(seed, fault):
 
 
 @seeds
+def test_slightly_unequal_gains_are_no_echo(seed):
+    bench = Bench(seed)
+    angle, gains = bench.angles(1), bench.random.uniform(0.9, 1.1, bench.channels)
+    check(survey(bench.waves(4000, angle, 45) * gains + bench.noise(4000), bench.geometry), angle)
+
+
+def test_narrow_noise_is_no_source():
+    bench = Bench(102, 4)
+    check(survey(low_pass(bench.noise(20_000), 50), bench.geometry), [])
+
+
+@seeds
 def test_unequal_noise_is_no_source(seed):
     bench = Bench(seed)
     noise = bench.noise(50_000) * 10 ** bench.random.uniform(-0.1, 0.1, bench.channels)
@@ -266,6 +278,15 @@ def test_talkers_above_the_array_with_reflections(seed):
         for delay in random.integers(100, 1500, 12):
             room += 0.1 * heard(geometry, np.roll(voice, delay), *random.uniform(-180, 180, 2))
     check(survey(room, geometry, band=BAND), angles, within=5)
+
+
+@pytest.mark.parametrize("geometry", [SQUARE, Geometry.line(2, 0.04)], ids=["square", "pair"])
+@pytest.mark.parametrize("kind", ["hum", "clap"])
+def test_a_hum_and_a_clap(geometry, kind):
+    random, seconds = np.random.default_rng(0), np.arange(2 * RATE) / RATE
+    clap = random.normal(size=len(seconds)) * (np.abs(seconds - 1.3) < 0.04)
+    sound = heard(geometry, np.sin(2 * np.pi * 2010 * seconds) if kind == "hum" else clap, 30)
+    check(survey(sound + 0.02 * random.normal(size=sound.shape), geometry, band=BAND), 30, 2)
 
 
 def test_rows_end_with_the_sound():

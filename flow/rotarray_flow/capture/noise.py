@@ -13,6 +13,8 @@ from rotarray_flow.capture.moments import FEWEST_FRAMES, Moments
 NULL = 1e-12
 """Below this share of the largest, a power is only the rounding error of float32."""
 
+_FEWEST_LEFT = 8
+"""With fewer snapshots and directions left, the tails are no longer Gaussian."""
 _SPARE_EQUATIONS = 3
 """With fewer, unequal noise on the channels could pass for one more source, or the reverse."""
 _SNAPSHOTS_A_CHANNEL = 16
@@ -51,6 +53,7 @@ def count_above_noise(powers: Array, snapshots: ArrayLike, *, is_complex: bool =
     reach = np.sqrt(long) + np.sqrt(short) + tail
     least = np.maximum(np.sqrt(long) - (1 + tail / 2) / np.sqrt(others), 0)
     is_above = (powers[..., :-1] * least**2 > rest * reach**2) & (short >= 2)
+    is_above &= (long >= _FEWEST_LEFT) | (before == 0)
     return np.asarray((is_above * (before + 1)).max(axis=-1, initial=0))
 
 

@@ -5,6 +5,7 @@ power in each band. It is fitted by covariance matching (Ottersten, Stoica and R
 is the mean over the bands of ‖I − R^-½·model·R^-½‖². Waves are added one at a time.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +24,8 @@ _FALL_IN_A_ROOM = 0.2
 """By which a direct path lowers the cost. In simulated rooms, reflections stay under it."""
 _QUIETEST_IN_A_ROOM = 0.15
 _CLEAR_FALL = 3.0
+_SPLIT, _CLOSEST = 12.0, 4.0
+"""In degrees."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +55,7 @@ def steady_sounds(
     steps = [np.empty((0, 2))]
     costs = [match.cost(steps[0])]
     while len(steps) <= min(MOST_WAVES, channels - 1 + channels // 4):
-        directions = match.refined(np.vstack([steps[-1], match.best_beside(steps[-1])]))
+        directions = min(map(match.refined, match.starts(steps[-1])), key=match.cost)
         cost = match.cost(directions)
         if costs[-1] - cost < chance or not match.are_distinct(directions):
             break
@@ -62,6 +65,8 @@ def steady_sounds(
     excess = np.maximum(np.array(costs) - noise, chance / _CLEAR_FALL)
     count = int(np.argmax(excess <= _CLEAR_FALL * excess[-1]))
     is_exact = excess[count] <= _WORST_COST * channels**2 + noise[count] / 2
+    # A hum fills too few bands to pass that limit.
+    is_exact &= count > 0 or excess[0] <= _CLEAR_FALL * chance + noise[0] / 8
     if not is_exact:
         count = int(np.argmin([*(-np.diff(costs) > _FALL_IN_A_ROOM), False]))
     fit = max(1 - float(excess[count]) / channels, 0.0)
@@ -82,14 +87,23 @@ class _Match:
         self._whitener = np.linalg.inv(np.linalg.cholesky(covariances + loading * identity))
         shapes = [identity, *([np.diag(noise_shape)] if np.ptp(noise_shape) else [])]
         plain = [np.broadcast_to(shape, (bands, channels, channels)) for shape in shapes]
-        self._backgrounds = np.stack([*plain, field.diffuse()], axis=1)
+        # With two microphones, one more term would fit a wave from any direction.
+        self._backgrounds = np.stack([*plain, field.diffuse()] if channels > 2 else plain[:1], 1)
         whitener = self._whitener[:, None]
         self._white_backgrounds = whitener @ self._backgrounds @ adjoint(whitener)
 
     def cost(self, directions: Array) -> float:
         return float(np.sum(self._residual(directions) ** 2))
 
-    def best_beside(self, directions: Array) -> Array:
+    def starts(self, directions: Array) -> Iterator[Array]:
+        """With one wave more: beside the others, or by splitting the strongest."""
+        yield np.vstack([directions, self._best_beside(directions)])
+        if len(directions):
+            strongest = self._solved(directions)[1][:, : len(directions)].sum(axis=0).argmax()
+            halves = directions[strongest] + [[-_SPLIT, 0], [_SPLIT, 0]]
+            yield np.vstack([np.delete(directions, strongest, axis=0), halves])
+
+    def _best_beside(self, directions: Array) -> Array:
         """The grid's direction whose wave would lower the cost most."""
         terms, _, residual = self._solved(directions)
         field, gains = self._field, np.zeros(len(self._field.grid))
@@ -124,7 +138,9 @@ class _Match:
         """Whether each is a wave from the side with a power of its own, not a patch on another."""
         powers = self._solved(directions)[1][:, : len(directions)]
         is_positive = powers.sum(axis=0) > 0.5 * np.abs(powers).sum(axis=0)
-        return bool(is_positive.all() and (np.abs(directions[:, 1]) < STEEPEST).all())
+        azimuths = np.sort(directions[:, 0])
+        is_apart = np.diff(azimuths, append=azimuths[0] + 360).min() > _CLOSEST
+        return bool(is_apart and is_positive.all() and (np.abs(directions[:, 1]) < STEEPEST).all())
 
     def sounds(self, directions: Array, fit: float, *, is_exact: bool) -> SteadySounds:
         powers, count = self._solved(directions)[1], len(directions)

@@ -196,13 +196,14 @@ def _with_gains(subspace: Subspace, manifold: Manifold, cost: float) -> Iterator
     """With the number of values that were fitted."""
     gains = np.maximum(_gains_shown(subspace, manifold), 1e-6)
     unequal = int(np.count_nonzero((gains > _UNEQUAL) | (gains < 1 / _UNEQUAL)))
-    if unequal:
-        scaled = replace(manifold, weights=manifold.weights * gains)
-        angles = scaled.music(subspace.vectors)
-        if subspace.cost(scaled.responses(angles)) <= cost / 4:
-            waves = _separate_waves(subspace, scaled, angles)
-            is_exact = subspace.cost(scaled.responses(angles)) <= subspace.tolerance(len(angles))
-            yield unequal + (0 if is_exact else 3 * _MOST_ECHOES), waves
+    scaled = replace(manifold, weights=manifold.weights * gains)
+    angles = scaled.music(subspace.vectors)
+    left = subspace.cost(scaled.responses(angles))
+    is_exact = left <= max(subspace.tolerance(len(angles)), cost / 20)
+    if left <= cost / 4 and (unequal or is_exact):
+        # An echo takes three values. Slight ripples are gains, unless many channels say otherwise.
+        fitted = unequal or (2 if len(gains) < 8 else 4)
+        yield fitted + (0 if is_exact else 4), _separate_waves(subspace, scaled, angles)
 
 
 def _with_more_waves(

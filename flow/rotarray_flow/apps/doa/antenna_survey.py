@@ -69,13 +69,13 @@ def survey_antennas(
     progress: Progress,
 ) -> Survey:
     """`offset` is taken off each channel, and `sources` replaces the count."""
+    notes = []
     if not offset.any():
         capture = replace(capture, noise=noise_floor(capture.moments, is_centred=False))
+    elif capture.has_offset:
+        notes.append(f"Removed {capture.offset_text()}. If it is a signal, give --keep-offsets.")
     levels, live = capture.noise.levels, capture.noise.live
     given = np.ones(geometry.channels, np.complex128) if gains is None else gains
-    notes = []
-    if capture.has_offset and offset.any():
-        notes.append(f"Removed {capture.offset_text()}. If it is a signal, give --keep-offsets.")
     if not geometry.can_keep(live):
         return Survey((), geometry, np.arange(len(given)), given, (), tuple(notes))
 

@@ -26,6 +26,7 @@ _PIECE_FRAMES = 400
 """A long recording is also tallied in pieces, for a talker who says little."""
 _SURPRISE = 12.0
 _SAME_DEGREES = 4 * SPREAD
+_FAINTEST = 1e-3
 _UNEQUAL_DB = 2.0
 _FEWEST_TO_JUDGE = 50
 _TELLING_APERTURE = 0.25
@@ -171,7 +172,8 @@ class _Poll:
             is_sure = is_exact and len(found) < len(self.steady_directions())
             if is_sure or all(_apart(source[0], other[0]) > _SAME_DEGREES for other in found):
                 found.append(source)
-        return found
+        loudest = max((on.power for _, _, on in found), default=0.0)
+        return [source for source in found if source[2].power > _FAINTEST * loudest]
 
     def steady_directions(self) -> Array:
         return (

@@ -1,7 +1,7 @@
 """Covariances of the parts of a recording in which a source may show: in time and in frequency."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +19,7 @@ _MOST_ENTRIES = 1 << 19
 _FEWEST_IN_CLUTTER = 4
 _FADING, _WIDE_GAP = 4.0, 20.0
 """Ratios of one eigenvalue to the next."""
+_DEVIATIONS = 3.0
 _GROUPINGS = (2, 4, 8, 16, 64, 256)
 
 
@@ -68,6 +69,12 @@ def _without_clutter(values: Array, count: int) -> int:
     return int(gaps[-1]) + 1 if len(gaps) else count
 
 
+def _above_the_usual_noise(view: View) -> View:
+    """In a few independent snapshots the noise is too uneven to be judged by itself alone."""
+    reach = 1 + (np.sqrt(len(view.values)) + _DEVIATIONS) / np.sqrt(view.snapshots)
+    return replace(view, count=min(view.count, int(np.sum(view.values > reach**2))))
+
+
 class Timeline:
     """Sums of x·xᴴ over a bounded number of stretches, which also end where bursts do."""
 
@@ -103,11 +110,14 @@ class Timeline:
             )
             spans.append(np.column_stack([cuts[:-1], cuts[1:]]))
         views = self._between(np.unique(np.concatenate(spans), axis=0))
+        views = [_above_the_usual_noise(view) for view in views]
         # The bins at 0 Hz hold what is left of the offsets.
         moments = self._capture.moments
         spectra = moments.spectra[2:-1, self._live][..., self._live] / self._scales
         frames = np.full(len(spectra), moments.frames)
-        views += views_of(spectra, frames, 1 / len(moments.spectra))
+        # Outside a filter's band there is only leakage, which is no white noise.
+        bins = views_of(spectra, frames, 1 / len(moments.spectra))
+        views += [view for view in bins if view.values[0] > 1]
         return (view for view in views if view.count)
 
     def _between(self, spans: Array) -> list[View]:
