@@ -243,6 +243,7 @@ def test_rows_neither_miss_a_burst_nor_outlast_it(level_db):
     assert np.median(result.history[is_on, 0]) == pytest.approx(25, abs=1)
 
 
+@pytest.mark.slow
 def test_rows_resolve_an_echo_and_a_weak_carrier():
     bench = Bench(2)
     echoed = bench.waves(bench.gaussian(1000, 1) * [1, 0.6j], [12, -30], 25) + bench.noise(1000)
@@ -260,6 +261,7 @@ def microphones(seed):
 
 @sound_seeds
 @pytest.mark.parametrize("second", ["fan", "voice"])
+@pytest.mark.slow
 def test_a_fan_and_another_sound(seed, second):
     random, geometry, angles, room = microphones(seed)
     other = random.normal(size=len(room)) if second == "fan" else babble(random, len(room))
@@ -282,6 +284,7 @@ def test_talkers_above_the_array_with_reflections(seed):
 
 @pytest.mark.parametrize("geometry", [SQUARE, Geometry.line(2, 0.04)], ids=["square", "pair"])
 @pytest.mark.parametrize("kind", ["hum", "clap"])
+@pytest.mark.slow
 def test_a_hum_and_a_clap(geometry, kind):
     random, seconds = np.random.default_rng(0), np.arange(2 * RATE) / RATE
     clap = random.normal(size=len(seconds)) * (np.abs(seconds - 1.3) < 0.04)
@@ -299,6 +302,7 @@ def test_rows_end_with_the_sound():
     assert not is_on[result.at > 1.25 * RATE].any()
 
 
+@pytest.mark.slow
 def test_microphones_that_do_not_fit_warn_and_calibration_cures_them():
     random, geometry, (known, angle, _), room = microphones(0)
     gains = [1, -0.8, 1.3, 1]

@@ -42,6 +42,7 @@ def test_a_clean_capture_gets_no_note(seed):
 
 @seeds
 @pytest.mark.parametrize("drift", [0, 1e-3])
+@pytest.mark.slow
 def test_an_offset_is_named_and_removed(seed, drift, tmp_path):
     bench, signal, noise = scene(seed, 20_000 if drift else 3000)
     offsets = 10 ** (1 + seed) * bench.noise(1) + drift * np.arange(len(noise))[
@@ -56,6 +57,7 @@ def test_an_offset_is_named_and_removed(seed, drift, tmp_path):
 
 
 @seeds
+@pytest.mark.slow
 def test_blinks_on_offsets(seed):
     bench, period = Bench(seed), (1000, 700, 3000)[seed]
     since = np.abs(np.arange(12_000) % period - period // 2)
@@ -112,6 +114,7 @@ def test_a_weak_antenna_and_a_clipped_channel(seed):
 
 
 @seeds
+@pytest.mark.slow
 def test_a_brief_burst_wherever_it_lies(seed):
     bench, signal, noise = scene(seed, 120_000, 30)
     start, steady = int(bench.between(1000, 119_000)), seed % 2
@@ -124,6 +127,7 @@ def test_a_brief_burst_wherever_it_lies(seed):
 
 
 @seeds
+@pytest.mark.slow
 def test_a_weak_source_gets_a_long_window(seed):
     _, signal, noise = scene(seed, 20_000, -10)
     proposal = init(signal + noise)
@@ -147,6 +151,7 @@ def test_a_stuck_rank_is_explained(threshold, text):
 @pytest.mark.parametrize(
     ("rate", "kind", "lanes"), [(1e4, "sliding", None), (5e6, "hopping", None), (1e8, "hopping", 4)]
 )
+@pytest.mark.slow
 def test_a_design_keeps_up_on_an_fpga(rate, kind, lanes):
     bench, signal, noise = scene(0, 12_000)
     proposal = init(as_recording(signal + noise, sample_rate=rate), target="ecp5")

@@ -37,6 +37,7 @@ def keyed(seed, angles=(-20, 25)):
 
 
 @pytest.mark.parametrize(("seed", "output"), [(0, "residual"), (1, "projection")])
+@pytest.mark.slow
 def test_the_chosen_words_do_not_spoil_the_residual(seed, output):
     bench = Bench(seed, 4)
     angle, level = bench.angles(1), bench.between(25, 40)
@@ -54,6 +55,7 @@ def test_the_chosen_words_do_not_spoil_the_residual(seed, output):
     assert any(row["agreement"] == 1 and row["output_error"] > 1 for row in study.table())
 
 
+@pytest.mark.slow
 def test_bearings_are_judged_in_degrees(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     design = HOPPING.changed({"array.spacing": 0.5, "directions.max_sources": 2})

@@ -24,6 +24,8 @@ _CLEAR_GAP = 30.0
 """Over the last eigenvalue, if only that one is left to be the noise."""
 _WORST_ERROR = 0.05
 """Of a component in a part of the recording, summed over the channels."""
+_NOISIER = 3.0
+"""A floor this far above another part's is made of sources."""
 _SURE_ERROR = 3e-5
 _EXPLAINED = 0.02
 _SAME_DEGREES = 1.0
@@ -132,7 +134,9 @@ class _Search:
         if whole.count:
             waves = explain(whole.subspace, manifold)
             is_full = whole.count == self._channels - 1
-            if is_full or not waves.do_fit:
+            floors = [view.noise for view in parts if view.share == 1] or [whole.noise]
+            hides_sources = whole.noise > _NOISIER * np.median(floors)
+            if is_full or hides_sources or not waves.do_fit:
                 # Sources that take turns, or have their own frequencies, may outnumber channels.
                 self._seen = []
                 self._look_through(parts)
@@ -181,12 +185,13 @@ class _Search:
         return (view if sure == view.count else replace(view, count=sure)) if sure else None
 
     def _look_through(self, parts: list[View]) -> None:
-        solved = 0
+        solved, quietest = 0, math.inf
         for view in parts:
             # Among many sources, a part may hold more of them than it has components.
-            is_mixed = view.count > 1 and len(self.found) >= self._channels
+            is_pure = view.count == 1 and view.noise < _NOISIER * quietest
+            is_mixed = not is_pure and len(self.found) >= self._channels
             if solved < _MOST_VIEWS and not is_mixed and not self._explains(view.subspace):
-                solved += 1
+                solved, quietest = solved + 1, min(quietest, view.noise)
                 self._take(view, explain(view.subspace, self.manifold))
                 self._seen += [view.subspace] if view.count < self._channels - 1 else []
 
