@@ -1,6 +1,6 @@
 """Logic and clock after synthesis, and after place and route: docs/fpga-cost.md's tables.
 
-Run: python benchmarks/fpga_cost.py [clock] [cells] [parts] [agreement]
+Run: python benchmarks/fpga_cost.py [unfolded] [small] [clock] [cells] [agreement]
 All of it takes most of an hour on one core. Results are cached by content.
 """
 
@@ -14,7 +14,7 @@ from rotarray.blocks.tracker.model import Model
 from rotarray.blocks.tracker.plan import Plan
 from rotarray.blocks.tracker.svd_reference import Oracle
 from rotarray.scenes import Scene
-from rotarray_hdl import hdl_files
+from rotarray_hdl.blocks.tracker.sources import tracker_files
 from rotarray_hdl.blocks.tracker.timing import cycles_per_snapshot
 from rotarray_hdl.synthesis import Synthesis, synthesise
 from switching import scene_and_design
@@ -35,7 +35,7 @@ def case(
 
 
 def measure(design: Design, target: str = "ecp5", place: bool = True) -> Synthesis:
-    logic = synthesise(hdl_files(design), design.name, target, place=place)
+    logic = synthesise(tracker_files(Plan(design)), design.name, target, place=place)
     label = (
         f"{design.channels} {'complex' if design.complex else 'real'}, {design.fixed.rotator}, "
         f"{design.fixed.word_bits} bits, cells = {design.hdl.cells or design.channels}"
@@ -75,13 +75,17 @@ def cells() -> dict[str, bool]:
     return verdicts
 
 
-def parts() -> dict[str, bool]:
-    small = measure(case(4, **CORDIC, **{"hdl.cells": 1})[1], "ice40")
-    large = measure(case(8, is_complex=True, **{"hdl.cells": 2})[1])
+def unfolded() -> dict[str, bool]:
+    logic = measure(case(8, is_complex=True)[1])
     return {
-        "4 real channels with CORDIC fit an HX8K": bool(small.fmax_mhz) and not small.dsps,
-        "8 complex channels fit an ECP5-85": bool(large.fmax_mhz),
+        f"8 complex channels take {logic.dsps} DSPs, of at most 110": logic.dsps <= 110,
+        f"they reach {logic.fmax_mhz} MHz, of at least 100": (logic.fmax_mhz or 0) >= 100,
     }
+
+
+def small() -> dict[str, bool]:
+    logic = measure(case(4, **CORDIC, **{"hdl.cells": 1})[1], "ice40")
+    return {"4 real channels with CORDIC fit an HX8K": bool(logic.fmax_mhz) and not logic.dsps}
 
 
 def agreement() -> dict[str, bool]:
@@ -103,7 +107,7 @@ def agreement() -> dict[str, bool]:
 
 
 def main() -> int:
-    sections = {section.__name__: section for section in (clock, cells, parts, agreement)}
+    sections = {section.__name__: section for section in (unfolded, small, clock, cells, agreement)}
     if unknown := set(sys.argv[1:]) - set(sections):
         sys.exit(f"there is no section {unknown.pop()}. Use {', '.join(sections)}.")
     print(COLUMNS + "\n" + "|---" * (COLUMNS.count("|") - 1) + "|")

@@ -1,63 +1,101 @@
-"""Fits the weights in rotarray_hdl.blocks.tracker.estimate to Yosys's counts for ECP5.
+"""Holds rotarray_hdl.blocks.tracker.estimate to Yosys's counts for ECP5, or fits its weights.
 
-Run: python benchmarks/fpga_estimate.py
-Each design's error is also given for a fit that has not seen it.
+Run: python benchmarks/fpga_estimate.py [fit]
+The check uses a dozen designs that the fit never sees, and exits with 1 on a miss.
 """
+
+import sys
 
 import numpy as np
 from scipy.optimize import nnls
 
-from fpga_cost import CORDIC, case, measure
+from rotarray import Design
 from rotarray.blocks.tracker.plan import Plan
-from rotarray_hdl.blocks.tracker.estimate import estimate, sizes_of
+from rotarray_hdl.blocks.tracker.estimate import LUT_TOLERANCE, estimate, sizes_of
+from rotarray_hdl.blocks.tracker.sources import tracker_files
+from rotarray_hdl.synthesis import synthesise
 
+COMPLEX = {"complex": True}
+CORDIC = {"fixed.rotator": "cordic"}
 EXPONENTIAL = {"window.kind": "exponential"}
-DESIGNS = [
-    *(case(channels) for channels in (4, 8, 16)),
-    *(case(8, **{"hdl.cells": cells}) for cells in (1, 2, 4)),
-    case(8, True, **{"hdl.cells": 2}),
-    case(2, bits=12),
-    case(2, bits=32),
-    case(2, True, bits=14),
-    case(3, True, bits=12, **EXPONENTIAL),
-    case(2, bits=12, **EXPONENTIAL),
-    case(6, bits=14, **EXPONENTIAL),
-    case(4, bits=18, **EXPONENTIAL, **{"hdl.cells": 2}),
-    case(4, bits=14, algorithm="ulv", **EXPONENTIAL),
-    case(3, bits=24, algorithm="ulv", **EXPONENTIAL),
-    case(3, bits=22, **{"fixed.basis_bits": 14, "fixed.coefficient_bits": 16}),
-    case(2, bits=12, **CORDIC),
-    case(4, **CORDIC, **{"hdl.cells": 1}),
-    case(3, bits=14, **CORDIC, **EXPONENTIAL),
+ULV = EXPONENTIAL | {"algorithm": "ulv"}
+SVD = EXPONENTIAL | {"algorithm": "svd"}
+
+
+def cells(count):
+    return {"hdl.cells": count}
+
+
+FITTED = [
+    (2, 10, {}),
+    (2, 28, {}),
+    (6, 14, {}),
+    (6, 16, cells(2)),
+    (2, 12, COMPLEX),
+    (4, 18, COMPLEX | cells(1)),
+    (4, 12, EXPONENTIAL),
+    (2, 14, COMPLEX | EXPONENTIAL),
+    (3, 22, ULV | cells(1)),
+    (2, 10, CORDIC),
+    (3, 14, CORDIC | EXPONENTIAL | cells(1)),
+    (2, 14, SVD),
+    (8, 18, COMPLEX),
+]
+HELD_OUT = [
+    (4, 18, {}),
+    (3, 12, {}),
+    (2, 24, {}),
+    (8, 18, cells(1)),
+    (3, 20, {"fixed.basis_bits": 14, "fixed.coefficient_bits": 16}),
+    (3, 14, COMPLEX),
+    (2, 20, COMPLEX | cells(1)),
+    (5, 14, EXPONENTIAL | cells(3)),
+    (3, 16, ULV),
+    (3, 12, {"output": "residual"}),
+    (4, 12, CORDIC | cells(1)),
+    (3, 18, SVD | cells(1)),
 ]
 
 
-def fit(sizes, counts):
-    """The weights, none negative, with the least relative error."""
-    return nnls(sizes / counts[:, None], np.ones(len(counts)))[0]
+def plan_for(channels, bits, changes):
+    keys = {"name": "tracker", "algorithm": "surv", "channels": channels, "complex": False}
+    keys |= {"threshold": 0.1, "window": {"kind": "sliding", "length": 32}}
+    return Plan(Design.from_dict(keys | {"fixed": {"word_bits": bits}}).changed(changes))
 
 
-def spread(predicted, counts):
-    errors = np.abs(predicted / counts - 1)
-    return f"{np.median(errors):.1%} in the median, {errors.max():.1%} at worst"
+def measure(plan):
+    return synthesise(tracker_files(plan), plan.design.name, "ecp5", place=False)
 
 
-def main():
-    plans = [Plan(design) for _, design in DESIGNS]
-    measured = [measure(plan.design, place=False) for plan in plans]
-    sizes = np.array([sizes_of(plan) for plan in plans])
+def fit():
+    plans = [plan_for(*case) for case in FITTED]
+    sizes, measured = np.array([sizes_of(plan) for plan in plans]), list(map(measure, plans))
     for resource in ("luts", "flip_flops"):
         counts = np.array([getattr(logic, resource) for logic in measured])
-        stored = np.array([getattr(estimate(plan), resource) for plan in plans])
-        unseen = [
-            sizes[i] @ fit(np.delete(sizes, i, 0), np.delete(counts, i)) for i in range(len(plans))
-        ]
-        weights = ", ".join(f"{weight:.3g}" for weight in fit(sizes, counts))
-        print(f"{resource.upper()} = Sizes({weights})")
-        print(f"  stored weights: {spread(stored, counts)}; unseen: {spread(unseen, counts)}")
-    misses = [estimate(plan).dsps - logic.dsps for plan, logic in zip(plans, measured, strict=True)]
-    print(f"DSP blocks, estimated less counted: {misses}")
+        # No weight is negative, and the relative error is least.
+        weights = nnls(sizes / counts[:, None], np.ones(len(counts)))[0]
+        print(f"{resource.upper()} = Sizes({', '.join(f'{weight:.3g}' for weight in weights)})")
+        print(f"  off by {np.abs(sizes @ weights / counts - 1).max():.1%} at worst")
+    return 0
+
+
+def check():
+    print("| Channels | Bits | Keys | LUTs | Error | Flip-flops | Error | DSPs | Estimated |")
+    print("|---" * 9 + "|")
+    misses = 0
+    for case in HELD_OUT:
+        plan = plan_for(*case)
+        guess, logic = estimate(plan), measure(plan)
+        luts, flip_flops = guess.luts / logic.luts - 1, guess.flip_flops / logic.flip_flops - 1
+        errors = (logic.luts, f"{luts:+.1%}", logic.flip_flops, f"{flip_flops:+.1%}")
+        print("| " + " | ".join(map(str, (*case, *errors, logic.dsps, guess.dsps))) + " |")
+        misses += abs(luts) > LUT_TOLERANCE or guess.dsps != logic.dsps
+    verdict = f"MISSED by {misses}" if misses else "met"
+    print(f"{verdict}: LUTs within {LUT_TOLERANCE:.0%} and DSPs exact, on {len(HELD_OUT)} designs")
+    return int(misses > 0)
 
 
 if __name__ == "__main__":
-    main()
+    if sys.argv[1:] not in ([], ["fit"]):
+        sys.exit(__doc__)
+    sys.exit(fit() if sys.argv[1:] else check())

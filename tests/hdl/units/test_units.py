@@ -8,6 +8,7 @@ from rotarray.fixed.rotators import LONGEST_SEED, Multiplier
 from rotarray_hdl.simulators import lint, run_bench_files
 from rotarray_hdl.units import latencies, unit_bench_files, unit_files
 from rotarray_hdl.units.constants import RESIDUAL_ZEROS
+from rotarray_hdl.units.vectors import generator_vectors
 from support.tracker_designs import make_design
 
 
@@ -77,3 +78,16 @@ def test_newtons_residual_fits_its_bits_for_every_seed():
     worst = max(np.abs(1 - x * squares).max() for x in (ends[:-1], ends[1:]))
     truncations = 4 * 2.0 ** -(LONGEST_SEED + 2)
     assert worst + truncations < 2.0 ** -(RESIDUAL_ZEROS + 1)
+
+
+@pytest.mark.parametrize("coefficient_bits", [4, 5, 7])
+def test_a_coefficients_parts_can_be_added_within_its_word(coefficient_bits):
+    """The complex rotator relies on it, and the coarsest words come nearest to breaking it."""
+    plan = make_plan("multiplier", True, 12, 12, coefficient_bits)
+    half, widest = 1 << (coefficient_bits - 1), 0
+    for vector in generator_vectors(plan, 3000):
+        if (rotation := vector["rotation"]) is not None:
+            words = (rotation >> (coefficient_bits * place) for place in range(4))
+            sizes = [abs((word + half) % (2 * half) - half) for word in words]
+            widest = max(widest, sizes[0] + sizes[1], sizes[2] + sizes[3])
+    assert 0.7 * half < widest < half
