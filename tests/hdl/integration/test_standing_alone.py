@@ -60,7 +60,7 @@ def clean_environment(folder, programs, packages):
         roots = (Path(sys.modules[f"rotarray{end}"].__file__).parents[1] for end in PACKAGE_ENDS)
         (site / "0-rotarray.pth").write_text("\n".join(map(str, roots)))
     names = [*ANY_UNIX.split(), *programs]
-    names += COMPILERS_OWN.split() if {"cc", "g++"} & set(programs) else []
+    names += COMPILERS_OWN.split() if {"cc", "c++"} & set(programs) else []
     for name in set(names) - {"python"}:
         (folder / "bin" / name).symlink_to(find_tool(name, install=f"apt install {name}"))
     return {"PATH": str(folder / "bin"), "HOME": str(folder)}
