@@ -12,7 +12,7 @@ def firmware_files(design: DesignFile | Block) -> dict[str, str]:
     side = c_side(block_for(design))
     cmake = render(__package__, "CMakeLists.txt.j2", side=side, name=side.block.name)
     return {
-        **{f"c/{name}": text for name, text in side.library().items()},
+        **{f"c/{name}": text for name, text in side.files().items()},
         **{f"example/{name}": text for name, text in side.examples().items()},
         "example/CMakeLists.txt": cmake,
     }

@@ -18,6 +18,7 @@ _BATCH_WEIGHT = 128
 _HOST_BATCH_WEIGHT = 16_384
 """The same on the host, where a reply costs as much as dozens of snapshots."""
 _LONGEST_BATCH = 8192
+_LONGEST_SMALL_BATCH = 4
 _SIZES, _FIRST_CONTROL = -1, -2
 """The requests that are no batch; further controls count down."""
 
@@ -42,8 +43,10 @@ class CRunner(Runner):
         self.float_type = np.float32 if side.is_float else None
         self.instructions: Array = np.zeros(0, np.uint32)
         self.code_type = np.dtype(side.sample.dtype)
-        work = _BATCH_WEIGHT if find_target(target).emulator else _HOST_BATCH_WEIGHT
-        self._batch = batch = int(np.clip(work / block.weight, 1, _LONGEST_BATCH))
+        self._target = target = find_target(target)
+        work = _BATCH_WEIGHT if target.emulator else _HOST_BATCH_WEIGHT
+        longest = _LONGEST_SMALL_BATCH if target.is_small else _LONGEST_BATCH
+        self._batch = batch = int(np.clip(work / block.weight, 1, longest))
         if counts and not side.takes_blocks:
             self._batch = 1  # Counting slows an emulator so much that a batch could look hung.
         self._records = [self._record(stream) for stream in block.outputs]
@@ -59,7 +62,7 @@ class CRunner(Runner):
             room={stream.name: _room(stream, batch) for stream in block.outputs},
             requests={"sizes": _SIZES, "first_control": _FIRST_CONTROL},
         )
-        library = side.library() if folder is None else read_library(Path(folder))
+        library = side.files() if folder is None else read_library(Path(folder))
         self.program = build_program(target, library, harness)
         self._process = self.program.start(counts=counts)
 
@@ -74,7 +77,8 @@ class CRunner(Runner):
 
     def _record(self, stream: Stream) -> np.dtype[np.void]:
         storage = self.side.storage
-        return np.dtype([(f.name, storage(f).dtype, f.layout) for f in stream.fields], align=True)
+        members = [(field.name, storage(field).dtype, field.layout) for field in stream.fields]
+        return np.dtype(members, align=not self._target.is_small)
 
     def _run(self, samples: Array, save: Array) -> Items:
         count, streams = len(samples), self.block.outputs

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, cast
 from rotarray.block.contract import Block
 from rotarray.block.streams import Field
 from rotarray_codegen.templates import render
+from rotarray_firmware.link_check import with_link_check
 
 
 class Storage(NamedTuple):
@@ -29,7 +30,7 @@ class CSide(ABC):
     """The class `Side` in `blocks/KIND/side.py`, whose templates lie beside it.
 
     Its library has NAME.h, with the state `NAME_t` and `NAME_init`. The template `glue.c.j2` tells
-    the harness how to use it; templates/harness.c.j2 lists what that must define. A block that can
+    the harness how to use it; templates/adapter.h.j2 lists what that must define. A block that can
     be a whole design also has `readme.md.j2` and an example, `main.c.j2`.
     """
 
@@ -39,6 +40,8 @@ class CSide(ABC):
     """Whether one call can take several inputs."""
     is_float = False
     has_init = True
+    first_call = "init"
+    """The function that every user of the library must call."""
 
     def __init__(self, block: Block) -> None:
         self.block = block
@@ -48,6 +51,11 @@ class CSide(ABC):
     @abstractmethod
     def library(self) -> dict[str, str]:
         """What goes into c/, by file name."""
+
+    def files(self) -> dict[str, str]:
+        """The library as users get it, when this block is the whole design."""
+        name = self.block.name
+        return with_link_check(self.library(), name, f"{name}_{self.first_call}")
 
     def context(self) -> dict[str, Any]:
         """What its templates need beside `name`, `NAME`, `block`, `plan`, `design` and `side`."""

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 MODELS = ("float", "model")
 PROCESSORS = {"c": "host", "c-portable": "portable"} | {
-    name: name for name in ("cortex-m4", "cortex-m55", "cortex-a", "rv32", "hexagon")
+    name: name for name in ("cortex-m4", "cortex-m55", "cortex-a", "rv32", "hexagon", "avr")
 }
 """The engines that run the generated C, each with its firmware target."""
 SIMULATORS = ("verilator", "icarus")

@@ -71,7 +71,7 @@ def test_the_c_has_the_models_bits_with_no_warning_or_undefined_step(case):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "target", ["host", "cortex-m4", "cortex-m55", "cortex-a", "rv32", "hexagon"]
+    "target", ["host", "cortex-m4", "cortex-m55", "cortex-a", "rv32", "hexagon", "avr"]
 )
 def test_every_processor_has_the_models_bits(case, target):
     block = make_block(case)

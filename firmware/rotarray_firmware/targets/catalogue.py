@@ -8,10 +8,15 @@ from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from pathlib import Path
 
-from rotarray.errors import MissingToolError, known_name
+from rotarray.errors import InputError, MissingToolError, known_name
 from rotarray_codegen.platforms import command_words, is_windows, program_name
 from rotarray_codegen.tools import find_tool
-from rotarray_firmware.targets.boards import AN547, runtime_files
+from rotarray_firmware.targets import simavr
+from rotarray_firmware.targets.boards import AN547, BOARDS, runtime_files
+
+COMPILERS = ("clang", "gcc")
+_ARM_GCC = "arm-none-eabi-gcc"
+_INSTALLS = {"avr-gcc": simavr.INSTALL, _ARM_GCC: "sudo apt install gcc-arm-none-eabi"}
 
 
 @dataclass(frozen=True)
@@ -21,11 +26,16 @@ class Target:
     name: str
     flags: tuple[str, ...]
     emulator: str | None = None
-    """`unicorn`, or a QEMU program; none for the host."""
+    """`unicorn`, `simavr` or a QEMU program; none for the host."""
     counts: bool = False
     """Whether its instructions can be counted."""
     compiler: str | None = None
     """A command. By default zig for an emulated target, and $CC or cc for the host."""
+
+    @property
+    def is_small(self) -> bool:
+        """Whether it has 64 kB of RAM at most, and no padding in a struct."""
+        return self.emulator == "simavr"
 
     def compile_command(self) -> list[str]:
         if self.emulator and not self.compiler:
@@ -34,17 +44,23 @@ class Target:
         candidates = named[:1] or ["cc", "gcc", "clang"]
         if is_windows() and not named and not any(map(shutil.which, candidates)):
             return _zig()  # Windows comes with no compiler, and pip can supply this one.
-        return [find_tool(*candidates, install="sudo apt install gcc"), *named[1:]]
+        install = _INSTALLS.get(candidates[0], "sudo apt install gcc")
+        return [find_tool(*candidates, install=install), *named[1:]]
 
     def link_flags(self) -> list[str]:
         if self.emulator is None:
             return ["-lm"]
-        return ["-Wl,-T,run/board.ld"] if self.emulator == "qemu-system-arm" else []
+        if self.emulator == "simavr":
+            return simavr.LINK_FLAGS
+        script = ["-Wl,-T,run/board.ld"] if self.emulator == "qemu-system-arm" else []
+        return [*script, "-nostartfiles", "-lm"] if self.compiler == _ARM_GCC else script
 
     def runtime(self) -> dict[str, str]:
         """The files that implement target.h here."""
         if self.emulator is None:
             return runtime_files("target.h", "host.c")
+        if self.emulator == "simavr":
+            return runtime_files("target.h", "avr.c")
         common = runtime_files("target.h", "port.h", "bare.c")
         if self.emulator != "qemu-system-arm":
             return common | runtime_files("system_calls.c")
@@ -55,6 +71,8 @@ class Target:
     def run_command(self, program: Path, *, counts: bool) -> list[str]:
         if self.emulator is None:
             return [str(program)]
+        if self.emulator == "simavr":
+            return [str(simavr.emulator()), str(program)]
         if self.emulator == "unicorn":
             require_extra("unicorn")
             require_extra("elftools")
@@ -108,6 +126,7 @@ TARGETS = {
         _cross("rv32", "riscv32-freestanding-none", "generic_rv32+m", "unicorn"),
         _cross("hexagon", "hexagon-freestanding-none", "hexagonv67", "qemu-hexagon"),
         _cross("cortex-a", "aarch64-freestanding-none", "cortex_a53", "qemu-aarch64", counts=False),
+        Target("avr", ("-mmcu=atmega1284p", "-Os"), "simavr", compiler="avr-gcc"),
     )
 }
 
@@ -116,3 +135,16 @@ def find_target(target: str | Target) -> Target:
     if isinstance(target, Target):
         return target
     return TARGETS[known_name(target, TARGETS, "a processor")]
+
+
+def with_compiler(target: Target, compiler: str) -> Target:
+    """A cross target under Zig's Clang, as it stands, or under Arm's GCC."""
+    if known_name(compiler, COMPILERS, "a compiler") == "clang":
+        return target
+    boards = {board.target: board for board in BOARDS}
+    if target.name not in boards:
+        raise InputError(
+            f"GCC builds for {' and '.join(boards)} only. Leave the compiler out for {target.name}."
+        )
+    flags = (*boards[target.name].gcc_flags.split(), "-O2", "-ffreestanding")
+    return replace(target, flags=flags, compiler=_ARM_GCC)

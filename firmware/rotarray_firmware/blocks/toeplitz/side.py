@@ -8,6 +8,7 @@ from rotarray_firmware.side import CSide
 
 class Side(CSide):
     has_init = False
+    first_call = "start"
 
     def library(self) -> dict[str, str]:
         templates = {".h": "array.h", ".c": "array.c", "_root.h": "root.h"}

@@ -48,7 +48,10 @@ class Dialect:
     float_tiny = 2.0**-60
     """A float32 number below this counts as zero: its square is near the subnormal range."""
     float_huge = 2.0**40
-    """Samples are clipped here, so that the energy of the longest window fits float32."""
+    """No sample passes this, so that the energy of the longest window fits float32."""
+    float_headroom = 2.0**8
+    """A downdate leaves 2⁻²⁴ of a sample's energy behind. For a sample of this many thresholds,
+    that is 2⁻⁸ of the threshold's."""
 
     def __post_init__(self) -> None:
         least, default, most = self.thresholds

@@ -8,7 +8,7 @@ from rotarray_firmware.targets import TARGETS
 from support.c_designs import assert_equals_model, random_design, slow_unless
 from support.tracker_designs import TRACKERS, make_design
 
-EMULATED = [name for name, target in TARGETS.items() if target.emulator]
+EMULATED = [name for name, target in TARGETS.items() if target.emulator and not target.is_small]
 
 
 @pytest.mark.parametrize("seed", [slow_unless(seed < 6, seed) for seed in range(12)])
