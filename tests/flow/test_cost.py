@@ -37,7 +37,10 @@ def test_the_reference_design_keeps_to_its_budgets(target, budget, capsys):
     mean = report["instructions_per_snapshot"]
     assert budget / 2 < mean <= budget
     assert report["worst_instructions"] > mean
-    assert report["snapshots_per_second"] == pytest.approx(80e6 / mean)
+    longest = report["bound_instructions"] or report["worst_instructions"]
+    assert longest >= report["worst_instructions"]
+    assert report["snapshots_per_second"] == pytest.approx(80e6 / longest)
+    assert report["mean_snapshots_per_second"] == pytest.approx(80e6 / mean)
     assert 2048 < report["code_bytes"] <= 8000
     # Two states of two matrices, and the window.
     assert 4 * 64 * 4 + 32 * 8 * 2 < report["ram_bytes"] <= 4000 - report["stack_bytes"]
@@ -62,6 +65,8 @@ def test_a_recording_that_never_moves_the_window_gets_a_warning():
     [
         ("--target cortex-m5", "Did you mean cortex-m55"),
         ("--target host", "Choose from cortex-m4"),
+        ("--target rv32 --compiler gcc", "cortex-m4 and cortex-m55 only"),
+        ("--target ecp5 --compiler gcc", "needs no C compiler"),
         ("--target rv32 --clock-mhz 0", "above 0"),
         ("--target rv32 --clock-mhz nan", "above 0"),
         ("missing.npy --target rv32", "missing.npy"),

@@ -24,6 +24,12 @@ class ProcessorCost:
     stack_bytes: int
     calls: list[str]
     """Routines needed from the compiler's run-time library."""
+    compiler: str = "clang"
+    snapshots_per_call: int = 1
+    """More than 1 where a call takes a block: those from one result to the next."""
+    bound_instructions: int | None = None
+    """No call takes more, on any data and under any setting of the controls."""
+    why_no_bound: str | None = None
 
 
 def counted_target(target: str | Target) -> Target:

@@ -14,6 +14,7 @@ from rotarray.support.files import FileName
 from rotarray.support.inputs import Source
 from rotarray.support.progress import Progress, silent
 from rotarray_firmware.cost import processor_cost
+from rotarray_firmware.targets.catalogue import find_target, with_compiler
 from rotarray_firmware.targets.measure import COUNTED_TARGETS, ProcessorCost
 from rotarray_hdl.blocks.tracker.estimate import estimate_on
 from rotarray_hdl.blocks.tracker.fitting import array_plans, certain_shortages, fitting_changes
@@ -53,19 +54,23 @@ def cost(
     recording: Source | None = None,
     *,
     target: str,
+    compiler: str | None = None,
     reading: ReadOptions | None = None,
     progress: Progress = silent,
 ) -> ProcessorCost | FpgaCost:
     """Count instructions and bytes in an emulator, or logic and clock by synthesis.
 
     A processor runs `recording`, or a built-in scene without one. An FPGA's cost does not
-    depend on the data.
+    depend on the data. `compiler` is "clang", the default, or "gcc".
     """
     known_name(target, TARGETS, "a target")
     block = block_for(design)
     if target not in FPGAS:
         rows = None if recording is None else block.read(recording, reading)
-        return processor_cost(block, target, rows, progress)
+        processor = with_compiler(find_target(target), compiler or "clang")
+        return processor_cost(block, processor, rows, progress)
+    if compiler is not None:
+        raise InputError(f"{target} is an FPGA, and needs no C compiler. Leave the compiler out.")
     if recording is not None:
         message = "the recording has no effect: an FPGA's cost does not depend on the data."
         warnings.warn(message, RotarrayWarning, stacklevel=2)
@@ -109,7 +114,10 @@ def check_clock(clock_mhz: float | None) -> None:
 def figures(result: ProcessorCost | FpgaCost, clock_mhz: float | None = None) -> dict[str, object]:
     """The cost, and the snapshots a second that a clock could bear."""
     clock_mhz, rate = _rate(result, clock_mhz)
-    return asdict(result) | {"clock_mhz": clock_mhz, "snapshots_per_second": rate}
+    rates = {"clock_mhz": clock_mhz, "snapshots_per_second": rate}
+    if isinstance(result, ProcessorCost):
+        rates["mean_snapshots_per_second"] = 1e6 * clock_mhz / result.instructions_per_snapshot
+    return asdict(result) | rates
 
 
 def summary(result: ProcessorCost | FpgaCost, clock_mhz: float | None = None) -> str:
@@ -117,8 +125,13 @@ def summary(result: ProcessorCost | FpgaCost, clock_mhz: float | None = None) ->
     clock_mhz, rate = _rate(result, clock_mhz)
     rate_text = f"{rate:,.0f} snapshots/s at {clock_mhz:g} MHz"
     if isinstance(result, ProcessorCost):
-        title = f"{result.target}, counted in an emulator on {result.snapshots:,} snapshots"
-        rows = _processor_rows(result) | {"rate": f"{rate_text}, at one instruction a cycle"}
+        title = (
+            f"{result.target}, {result.compiler}, counted in an emulator on "
+            f"{result.snapshots:,} snapshots"
+        )
+        basis = "the bound" if result.bound_instructions else "the slowest call seen"
+        rate_text += f", by {basis} and at one instruction a cycle"
+        rows = _processor_rows(result) | {"rate": rate_text}
     else:
         title, rows = result.part, _fpga_rows(result)
         if result.fmax_mhz and clock_mhz > result.fmax_mhz:
@@ -130,7 +143,8 @@ def summary(result: ProcessorCost | FpgaCost, clock_mhz: float | None = None) ->
 
 def _rate(result: ProcessorCost | FpgaCost, clock_mhz: float | None) -> tuple[float, float]:
     if isinstance(result, ProcessorCost):
-        clock, cycles = clock_mhz or USUAL_CLOCK_MHZ, result.instructions_per_snapshot
+        longest = result.bound_instructions or result.worst_instructions
+        clock, cycles = clock_mhz or USUAL_CLOCK_MHZ, longest / result.snapshots_per_call
     else:
         clock, cycles = clock_mhz or result.fmax_mhz or USUAL_CLOCK_MHZ, result.cycles_per_snapshot
     return clock, 1e6 * clock / cycles
@@ -138,8 +152,13 @@ def _rate(result: ProcessorCost | FpgaCost, clock_mhz: float | None) -> tuple[fl
 
 def _processor_rows(result: ProcessorCost) -> dict[str, str]:
     mean, worst = result.instructions_per_snapshot, result.worst_instructions
+    call = "call" + (f" of {n:,} snapshots" if (n := result.snapshots_per_call) > 1 else "")
+    bound = f"not known: {result.why_no_bound}"
+    if result.bound_instructions:
+        bound = f"{result.bound_instructions:,} for a {call}, on any data"
     return {
-        "instructions": f"{mean:,.0f} a snapshot on average, {worst:,} at worst",
+        "instructions": f"{mean:,.0f} a snapshot on average, {worst:,} in the slowest {call}",
+        "bound": bound,
         "code": f"{result.code_bytes:,} bytes",
         "RAM": f"{result.ram_bytes:,} bytes, and {result.stack_bytes:,} of stack",
         "calls": ", ".join(result.calls) or "no library routine",

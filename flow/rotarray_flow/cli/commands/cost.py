@@ -12,6 +12,7 @@ def command(
     /,
     *,
     target: str,
+    compiler: str | None = None,
     clock_mhz: float | None = None,
     reading: ReadFlags = None,
     json: output.JsonFlag = False,
@@ -24,6 +25,8 @@ def command(
         The design file.
     target
         cortex-m4, cortex-m55, rv32, hexagon, ecp5, ice40 or xc7.
+    compiler
+        clang, the default, or gcc for cortex-m4 and cortex-m55.
     clock_mhz
         The clock for the snapshot rate; by default an FPGA's fastest, or else 100.
     """
@@ -32,7 +35,12 @@ def command(
     costing.check_clock(clock_mhz)
     with output.progress() as progress:
         result = costing.cost(
-            design, recording or None, target=target, reading=reading, progress=progress
+            design,
+            recording or None,
+            target=target,
+            compiler=compiler,
+            reading=reading,
+            progress=progress,
         )
     figures, text = costing.figures(result, clock_mhz), costing.summary(result, clock_mhz)
     output.result(figures, text, as_json=json)

@@ -47,7 +47,7 @@ class Pace:
         """For one snapshot: on the worst data in an FPGA, and on average in a processor."""
         if self.target in FPGAS:
             return verilog_side(block_for(design)).cycles
-        cost = processor_cost(design, self.target, None, progress)
+        cost = processor_cost(design, self.target, None, progress, bounds=False)
         return CYCLES_AN_INSTRUCTION * cost.instructions_per_snapshot
 
     def statement(self, clocks: float) -> str:

@@ -1,0 +1,124 @@
+"""The longest call of a program, from every state that it can reach."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from rotarray_firmware.bound.code import Decoder, Image
+from rotarray_firmware.bound.machine import (
+    STACK_FLOOR,
+    STACK_TOP,
+    Cell,
+    LostValueError,
+    Machine,
+    Memory,
+    Path,
+)
+from rotarray_firmware.bound.paths import Explorer
+
+_State = frozenset[tuple[int, Cell]]
+
+
+class _Peers:
+    """Objects that one `PREFIX_init` has prepared, such as a tracker for each band.
+
+    Their states would multiply, so the first stands for all: at each call of `PREFIX_...` it may
+    be in any state that one of them has reached.
+    """
+
+    def __init__(self, prefix: str, addresses: list[int]) -> None:
+        self.prefix, self.addresses = prefix, addresses
+        self.cells = range(addresses[0], addresses[1])
+        self.states: dict[_State, None] = {}
+
+
+class _Program(Explorer):
+    def __init__(self, image: Image, decoder: Decoder) -> None:
+        super().__init__(image, decoder)
+        self._peers: list[_Peers] = []
+        self._inside: set[_Peers] = set()
+        self._entries: set[int] = set()
+        """The peers' functions that were called from outside."""
+        self._prepared: dict[str, list[int]] = defaultdict(list)
+        self.kept = range(STACK_FLOOR)
+        (reset,) = self._run("bound_reset", {})
+        self._reset, self.kept = reset.memory, self.followed.cells
+        self.drop_summaries(set(image.functions))
+        self._peers = [
+            _Peers(prefix, sorted(set(addresses)))
+            for prefix, addresses in self._prepared.items()
+            if len(set(addresses)) > 1
+        ]
+
+    def longest_call(self) -> int:
+        self._inside.clear()
+        self._forget_callers_of_peers()
+        shared = {at for at in self.followed.cells for peers in self._peers if at in peers.cells}
+        for peers in self._peers:
+            peers.states = {self._state(self._reset, shared, peers.cells): None}
+        own, longest = self.followed.cells - shared, 0
+        seen = {self._state(self._reset, own)}
+        waiting = list(seen)
+        while waiting:
+            before = sum(len(peers.states) for peers in self._peers)
+            for path in self._run("bound_step", dict(waiting.pop())):
+                longest = max(longest, path.instructions)
+                if (state := self._state(path.memory, own)) not in seen:
+                    seen.add(state)
+                    waiting.append(state)
+            if sum(len(peers.states) for peers in self._peers) > before:
+                self._forget_callers_of_peers()
+                waiting = list(seen)
+        return longest
+
+    def call(self, function: int, path: Path, machine: Machine) -> list[Path]:
+        name, first = self.image.functions.get(function, ""), self.decoder.volatile[0]
+        pointer = path.registers.get(first, "")
+        if name.endswith("_init") and isinstance(pointer, int):
+            self._prepared[name.removesuffix("init")].append(pointer)
+        for peers in self._peers:
+            is_member = isinstance(pointer, str) or pointer in peers.addresses
+            if name.startswith(peers.prefix) and is_member and peers not in self._inside:
+                path.registers[first] = peers.addresses[0]
+                return self._call_peer(peers, function, path, machine)
+        return super().call(function, path, machine)
+
+    def _call_peer(self, peers: _Peers, function: int, path: Path, machine: Machine) -> list[Path]:
+        self._entries.add(function)
+        self._inside.add(peers)
+        endings = []
+        for state in list(peers.states):
+            start = path.copy()
+            start.memory.update(state)
+            endings += super().call(function, start, machine)
+        self._inside.remove(peers)
+        for ending in endings:
+            state = self._state(ending.memory, self.followed.cells, peers.cells)
+            peers.states[state] = None
+            for address, _ in state:
+                del ending.memory[address]
+        return self.followed.merged(endings, function)
+
+    def _forget_callers_of_peers(self) -> None:
+        self.drop_summaries({caller for entry in self._entries for caller in self._callers[entry]})
+
+    def _run(self, function: str, memory: Memory) -> list[Path]:
+        start = Path(0, {"sp": STACK_TOP, "counting": 0}, memory)
+        return self.call(self.image.address_of(function), start, self.machine())
+
+    @staticmethod
+    def _state(memory: Memory, cells: Iterable[int], among: range = range(STACK_FLOOR)) -> _State:
+        return frozenset((at, memory[at]) for at in cells if at in memory and at in among)
+
+
+def longest_call(image: Image, decoder: Decoder) -> int:
+    """The most counted instructions in `bound_step`, after `bound_reset` and any earlier steps.
+
+    At first no cell is followed. Whenever a loop's end is lost, so is the attempt, and the next
+    one follows the value that it needed.
+    """
+    program = _Program(image, decoder)
+    while True:
+        try:
+            return program.longest_call()
+        except LostValueError as lost:
+            program.follow(lost.origin)
