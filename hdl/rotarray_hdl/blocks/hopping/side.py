@@ -10,6 +10,7 @@ from rotarray_hdl.beats import lane_bits
 from rotarray_hdl.blocks.beam.sources import beam_files
 from rotarray_hdl.blocks.cholesky.sources import cholesky_files
 from rotarray_hdl.blocks.covariance.sources import covariance_files
+from rotarray_hdl.blocks.hopping.multipliers import dsps_by_stage
 from rotarray_hdl.blocks.hopping.timing import Timing
 from rotarray_hdl.blocks.smoothing.sources import smoothing_files
 from rotarray_hdl.side import VerilogSide, verilog_side
@@ -69,11 +70,16 @@ class Side(VerilogSide):
             "span": span,
             "hexadecimal": hexadecimal,
             "shift_of": shift_of,
-            "rates": self.explain(),
+            "rates": self._rates(),
             "array_ports": self.array.source.ports,
         }
 
     def explain(self) -> list[Derived]:
+        dsps = dsps_by_stage(self.block.plan, self.block.design.hdl.family)
+        shares = ", ".join(f"{stage} {count}" for stage, count in dsps.items())
+        return [*self._rates(), Derived("DSPs beside the array", str(sum(dsps.values())), shares)]
+
+    def _rates(self) -> list[Derived]:
         covariance, timing = self.block.plan.covariance, self.timing
         clocks = f"{self.cycles:.4g} clock{'s' * (self.cycles != 1)} a snapshot"
         if covariance.hop < timing.shortest_hop:

@@ -35,7 +35,8 @@ def restarted(
     keys = {key: value for key, value in design.to_dict().items() if key in _INHERITED}
     keys["fixed"] |= {"input_bits": column_bits}
     window = {"length": design.window.length, "norm": norm, "loading": loading}
-    own = {"name": name, "bands": bands, "window": window, "hdl": {"cells": design.hdl.cells}}
+    hdl = {"cells": design.hdl.cells, "family": design.hdl.family}
+    own = {"name": name, "bands": bands, "window": window, "hdl": hdl}
     if design.sources is None:
         keys["threshold"] = largest_threshold
     return RestartedDesign.from_dict(keys | own)
