@@ -9,6 +9,7 @@ import pytest
 from rotarray.design import design_text
 from rotarray_flow import demo, doctor, generate
 from rotarray_flow.cli import main
+from support.browser import seen_in_a_browser
 from support.tracker_designs import make_design
 
 DESIGN = make_design(channels=3)
@@ -78,7 +79,12 @@ def test_the_demo_checks_c_and_verilog_and_plots(tmp_path):
     assert result.verdict, str(result.verdict)
     passed = {check.name for check in result.verdict.checks if check.status == "passed"}
     assert {"c against the model", "verilator against the model"} <= passed
+    assert {"directions", "beam"} <= passed and (result.generated / "rtl" / "finder.v").exists()
+    assert all(rate.snapshots_per_second > 1e5 for rate in result.rates)
     assert result.plot.read_bytes().startswith(b"\x89PNG")
+    seen = seen_in_a_browser(result.report.read_text("utf-8"))
+    assert "Passed" in seen["verdict"] and len(seen["ink"]) == 1 and "rotarray doa" in seen["text"]
+    assert main(["doa", str(result.recording), "--spacing", "0.5"]) == 0
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ from rotarray.blocks.toeplitz import ToeplitzModel, load_toeplitz_design
 from rotarray.blocks.toeplitz.runners import FixedRunner
 from rotarray.linalg.toeplitz import paper
 from rotarray_flow.cli import main
+from support.browser import seen_in_a_browser
 
 DESIGN = (
     'name = "paper"\nalgorithm = "toeplitz"\norder = 3\nshift = 0.1\n[fixed]\ninteger_bits = 3\n'
@@ -109,7 +110,7 @@ def test_explore_finds_the_shortest_words(run):
     assert result["largest_word"] == pytest.approx(35.8, abs=0.05)
     assert result["shifts"][-1]["shift"] == 0.1
     assert result["shifts"][-1]["word_bits"] < result["word_bits"] - 2
-    assert result["verdict"] in Path("study/report.html").read_text()
+    assert result["verdict"] in seen_in_a_browser(Path("study/report.html").read_text())["verdict"]
 
     def meets(design):
         factors = ToeplitzModel(design).factor(ROWS[0])

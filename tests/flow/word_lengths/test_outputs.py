@@ -14,6 +14,7 @@ from rotarray.recordings import as_recording
 from rotarray_flow import Targets, explore, init
 from rotarray_flow.cli import main
 from rotarray_flow.jobs.explore.scored.search import ScoredPoint, scored_search
+from support.browser import seen_in_a_browser
 from support.captures import Bench
 
 BENCH = Bench(0, 4)
@@ -68,7 +69,10 @@ def test_bearings_are_judged_in_degrees(tmp_path, monkeypatch, capsys):
     wide = design.changed({"fixed.word_bits": 32})
     found, best = (Model(each).push(keyed(1)).angles for each in (chosen, wide))
     assert np.nanquantile(np.abs(found - best), 0.9) < 0.1
-    assert "Bearing over time" in Path("study/report.html").read_text("utf-8")
+    assert (
+        "Bearing over time"
+        in seen_in_a_browser(Path("study/report.html").read_text("utf-8"))["text"]
+    )
 
 
 def test_a_hopping_design_and_targets_that_it_cannot_meet():

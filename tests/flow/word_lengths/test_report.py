@@ -1,39 +1,17 @@
 import csv
 import html
 import json
-import os
 import re
-import shutil
-import subprocess
-import tempfile
-from pathlib import Path
 
 import numpy as np
 import pytest
 
-from rotarray import MissingToolError, load_design
+from rotarray import load_design
 from rotarray.scenes import switching_scene
 from rotarray_flow.cli import main
+from support.browser import seen_in_a_browser
 
 RECORDING = "<b onclick=x>&amp;.npy"
-OFFLINE = (
-    *("--disable-background-networking", "--disable-component-update", "--no-first-run"),
-    "--host-resolver-rules=MAP * ~NOTFOUND",
-)
-PROBE = """<script>addEventListener("load", () => {
-  const ink = image => {
-    const pen = new OffscreenCanvas(300, 150).getContext("2d");
-    pen.drawImage(image, 0, 0, 300, 150);
-    return pen.getImageData(0, 0, 300, 150).data.filter((v, i) => i % 4 == 0 && v < 200).length;
-  };
-  document.title = JSON.stringify({
-    ink: [...document.images].map(ink),
-    verdict: verdict.innerText,
-    verdict_bottom: verdict.getBoundingClientRect().bottom,
-    overhang: document.documentElement.scrollWidth - innerWidth,
-    text: document.body.innerText,
-  });
-});</script>"""
 
 
 @pytest.fixture(scope="module")
@@ -68,30 +46,6 @@ def test_the_page_stands_alone_and_keeps_a_name_as_text(folder):
     addresses = re.findall(r'(?:src|href)="([^"]{5})', page)
     assert addresses == ["data:"] * 5
     assert "<script" not in page and "<b " not in page and html.escape(RECORDING) in page
-
-
-def seen_in_a_browser(page):
-    browser = shutil.which("chromium") or shutil.which("google-chrome")
-    if not browser:
-        raise MissingToolError("Chromium is not installed.")
-    with tempfile.TemporaryDirectory() as home:
-        Path(home, "page.html").write_text(page.replace("</body>", PROBE + "</body>"))
-        # Chromium keeps its sandbox only for an ordinary user.
-        user = "nobody" if os.geteuid() == 0 else None
-        for path in (home, Path(home, "page.html")) if user else ():
-            shutil.chown(path, user)
-        line = [browser, "--headless", "--disable-gpu", "--window-size=800,600", *OFFLINE]
-        shown = subprocess.run(
-            [*line, f"--user-data-dir={home}", "--dump-dom", Path(home, "page.html").as_uri()],
-            user=user,
-            cwd=home,
-            env={"HOME": home, "PATH": os.environ["PATH"]},
-            capture_output=True,
-            text=True,
-            timeout=300,
-        )
-    assert shown.returncode == 0, shown.stderr
-    return json.loads(html.unescape(re.search("<title>(.*?)</title>", shown.stdout)[1]))
 
 
 def test_the_page_renders_with_its_verdict_first(folder):
