@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from denoising_mixtures import RATE, mixture, print_head, print_row
-from rotarray_flow import cost, load_design, open_engine
+from rotarray import load_design
+from rotarray_flow import cost, open_engine
 from rotarray_hdl.blocks.denoiser.timing import cycles_per_sample
 
 DESIGN = load_design(Path(__file__).parents[1] / "examples" / "denoiser_tracking.toml")
