@@ -61,7 +61,7 @@ def hopping() -> None:
     print("| | Sweeps | Agreement | Values: median, worst | Sine: median, worst |")
     for name, (rows, length, levels) in recordings().items():
         window = {"kind": "hopping", "length": length, "hop": 16}
-        for sweeps in (2, 3, 4):
+        for sweeps in (2, 3, 3.5, 4):
             design = design_for(rows, window, sweeps=sweeps, **levels)
             print(f"| {name} | {sweeps} | {judged(design, rows, 1)}", flush=True)
 

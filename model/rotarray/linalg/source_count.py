@@ -11,6 +11,8 @@ from rotarray.support.arguments import Array, as_count, as_numbers, as_tolerance
 
 DEFAULT_FALSE_ALARM = 0.003
 LEAST_FALSE_ALARM, MOST_FALSE_ALARM = 1e-9, 0.1
+MARGIN_SHIFT = 3
+"""Rounding also spreads the values above the floor, so each is tested less floor / 2^this."""
 _USUAL_FLOOR = 1e-6
 
 
@@ -74,14 +76,15 @@ def count_rows(values: Array, ratios: ArrayLike, floor: float | None = None) -> 
     largest = np.where(sizes[:, -1:] > 0, sizes[:, -1:], 1.0)
     least = _USUAL_FLOOR if floor is None else floor / largest
     is_live = sizes / largest > least
-    powers = np.maximum(sizes / largest, least) ** 2
+    held = np.maximum(sizes / largest, least)
+    powers, tested = held**2, (held - least * 0.5**MARGIN_SHIFT) ** 2
     channels, limits = powers.shape[1], np.asarray(ratios)
 
     def noise_end(first: Array) -> Array:
         """The first value that stands out from those below it, from `first` on."""
         below = np.arange(channels) - first[:, None]
         sums = np.cumsum(powers * (below >= 0), axis=1) - powers
-        stands_out = (below > 0) & (powers > sums * limits[np.maximum(below - 1, 0)])
+        stands_out = (below > 0) & (tested > sums * limits[np.maximum(below - 1, 0)])
         return np.asarray(np.where(stands_out.any(axis=1), stands_out.argmax(axis=1), channels))
 
     end = noise_end(np.zeros(len(powers), np.intp))

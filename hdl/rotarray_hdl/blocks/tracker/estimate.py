@@ -130,7 +130,7 @@ def _svd_products(plan: Plan) -> list[Product]:
     gram = [Product(block, block)] * parts * (3 + parts)
     if not jacobi.counts_sources:
         return gram
-    return [*gram, Product(size, size), Product(2 * size, jacobi.weight.bits)]
+    return [*gram, *[Product(size, size)] * 2, Product(2 * size, jacobi.weight.bits)]
 
 
 def _adder_bits(plan: Plan, unit: Cordic) -> int:

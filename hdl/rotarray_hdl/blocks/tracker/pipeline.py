@@ -79,7 +79,7 @@ class Pipeline:
     @property
     def value_clocks(self) -> int:
         """What the automatic count spends on each singular value."""
-        return 2 * self.latency.multiplier + 5
+        return 2 * self.latency.multiplier + 6
 
     @property
     def counting(self) -> int:

@@ -30,6 +30,7 @@ def constants(layout: Layout) -> dict[str, Constant]:
             "WEIGHT_FRACTION": Constant(jacobi.weight.fraction),
             "FLOOR": Constant(jacobi.floor_code, "what rounding can leave in a value", bits),
             "FLOOR_SHIFT": Constant(jacobi.floor_shift, "and the largest value's share in that"),
+            "MARGIN_SHIFT": Constant(jacobi.margin_shift),
             "MOST_DEAD": Constant((plan.channels - 1) // 2, "channels", layout.count_bits),
             "VALUE_CLOCKS": Constant(pipeline.value_clocks),
         }

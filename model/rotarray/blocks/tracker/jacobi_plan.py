@@ -8,7 +8,7 @@ from rotarray.block.derived import Derived
 from rotarray.blocks.tracker.restarted_design import RestartedDesign
 from rotarray.design import Design
 from rotarray.fixed.formats import Format
-from rotarray.linalg.source_count import DEFAULT_FALSE_ALARM, source_ratios
+from rotarray.linalg.source_count import DEFAULT_FALSE_ALARM, MARGIN_SHIFT, source_ratios
 
 DEFAULT_PASSES = 2
 _SWEEPS = {2: 1, 5: 3, 16: 3.5, 32: 4, 64: 5}
@@ -42,6 +42,8 @@ class JacobiPlan:
     """Fraction bits of the basis or of the coefficients, whichever has fewer."""
     loading: float
     """λ in the factor's units; 0 unless the array is restarted."""
+
+    margin_shift = MARGIN_SHIFT
 
     @property
     def sweeps(self) -> float:

@@ -84,6 +84,11 @@ def test_neither_a_dead_channel_nor_the_rounding_floor_is_counted(kind, bits):
         assert np.mean(ranks[len(ranks) // 4 :] == 3) > 0.95
 
 
+def test_rounding_that_spreads_a_long_windows_noise_is_not_counted():
+    design = make_svd(**COUNTER | {"window.length": 2048, "fixed.word_bits": 18})
+    assert set(Model(design).push(sources_in_noise(45, 0.0005)).rank) == {3}
+
+
 def test_sources_in_every_channel_are_flagged():
     samples = sources_in_noise(0, 0.1, (), 1280) * np.geomspace(1, 0.03, 8)
     with pytest.warns(RotarrayWarning, match="may fill every channel"):

@@ -53,6 +53,7 @@ def _svd_settings(plan: Plan, *, exact: bool) -> NDArray[Any]:
     else:
         settings["sources"] = spectrum.BY_RATIOS
         settings["weights"][0, : len(jacobi.weights)] = jacobi.weights
+        settings["margin_shift"] = jacobi.margin_shift
         settings["floor"] = jacobi.float_floor if exact else jacobi.floor_code
         settings["floor_shift"] = FLOAT_FLOOR_SHIFT if exact else jacobi.floor_shift
     return settings

@@ -14,7 +14,8 @@ BY_THRESHOLD, BY_RATIOS = -1, -2
 """What `sources` holds when it is no fixed number."""
 
 SETTINGS = np.dtype(
-    [(name, np.int64) for name in ("block_shift", "value_shift", "sources", "floor_shift")]
+    [(name, np.int64) for name in ("block_shift", "value_shift", "sources")]
+    + [(name, np.int64) for name in ("floor_shift", "margin_shift")]
     + [("weights", np.int64, MAX_CHANNELS), ("loading", np.float64), ("floor", np.float64)]
 )
 """From the `JacobiPlan`. The last two are codes, or floats, as the machine's words are."""
@@ -62,17 +63,19 @@ def _count_by_ratios(values: Array, settings: Any) -> tuple[int, bool]:
     """From the weakest up, a value joins the noise unless it stands out from that below it."""
     channels = len(values)
     floor = values.dtype.type(settings.floor) + _shifted(values[-1], settings.floor_shift)
+    margin = _shifted(floor, settings.margin_shift)
     total = floor * 0
     dead = noise = 0
     for k in range(channels):
-        size = _shifted(max(values[k], floor), settings.value_shift)
-        power = size * size
-        if noise and _weighed(power, settings.weights[noise - 1]) > total:
+        held = max(values[k], floor)
+        size = _shifted(held, settings.value_shift)
+        tested = _shifted(held - margin, settings.value_shift)
+        if noise and _weighed(tested * tested, settings.weights[noise - 1]) > total:
             if values[k - 1] > floor or 2 * k >= channels:
                 break
             # A few values at the floor are dead channels: the noise begins above them.
             dead, noise, total = k, 0, floor * 0
-        total += power
+        total += size * size
         noise += 1
     crowded = noise == 1
     return channels - dead - (0 if dead and crowded else noise), crowded
