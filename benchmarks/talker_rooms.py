@@ -1,5 +1,8 @@
 """Talkers round a square of four microphones, in simulated rooms."""
 
+import os
+from pathlib import Path
+
 import numpy as np
 from scipy.signal import resample_poly
 
@@ -9,6 +12,10 @@ RATE = 16_000
 SECONDS = 6
 SQUARE = 0.02285 * np.array([[1.0, 1], [-1, 1], [-1, -1], [1, -1]])
 LEAST_SEPARATION = 40
+
+
+def recordings_folder():
+    return Path(os.environ.get("ROTARRAY_RECORDINGS", ""))
 
 
 def apart(first, second):

@@ -30,6 +30,8 @@ class RtlRunner(Runner):
         super().__init__(block)
         self.side = side = design_side(block)
         self.result_cycles: Array = np.zeros(0, np.int64)
+        self.last_cycles: dict[str, Array] = {}
+        """The same for every stream, by its name."""
         self._simulation = StreamSimulation(
             side.modules() if folder is None else read_sources(Path(folder)),
             block.name,
@@ -59,7 +61,7 @@ class RtlRunner(Runner):
         received = self._simulation.run(side.input_beats(self, samples, save), counts)
         for sink, stream in pairs:
             items |= sink.decode(received[sink.prefix], stream.fields)
-        results = side.sinks[0]
-        last_beats = received[results.prefix]["cycle"][results.beats - 1 :: results.beats]
-        self.result_cycles = last_beats.copy().view("<i8")[:, 0]
+            last_beats = received[sink.prefix]["cycle"][sink.beats - 1 :: sink.beats]
+            self.last_cycles[stream.name] = last_beats.copy().view("<i8")[:, 0]
+        self.result_cycles = self.last_cycles[self.block.outputs[0].name]
         return items

@@ -12,27 +12,13 @@ from rotarray_hdl.blocks.directions.layout import Layout
 from rotarray_hdl.side import VerilogSide
 from rotarray_hdl.text import Rom, connections, declared_ports, hexadecimal, rom
 from rotarray_hdl.units.sources import fifo_files
-from rotarray_hdl.verilog import bits_for, joined, listed, sized
+from rotarray_hdl.verilog import bits_for, joined, listed
 from rotarray_hdl.wire import Wire
 
 _PLAIN_MODULES = (
     *("search", "weights", "spectrum", "projector", "narrow"),
-    *("peaks", "climber", "ranking", "ratio"),
+    *("peaks", "climber", "ranking", "ratio", "period"),
 )
-
-
-class _Counter(NamedTuple):
-    name: str
-    period: int
-    meaning: str
-
-    @property
-    def bits(self) -> int:
-        return max(1, bits_for(self.period))
-
-    @property
-    def last(self) -> str:
-        return sized(self.period - 1, self.bits)
 
 
 class _Word(NamedTuple):
@@ -118,15 +104,8 @@ def _responses(plan: SearchPlan, context: dict[str, Any]) -> str:
 
 
 def _tickets(block: DirectionsBlock, core: VerilogSide, context: dict[str, Any]) -> str:
-    bands = block.bearings.bands
-    counters = [
-        _Counter("beat", core.source.beats, "Of a snapshot."),
-        _Counter("band", bands, "Of a round of snapshots."),
-        _Counter("snapshot", block.outputs[0].every, "Of a band's result."),
-        _Counter("result", block.search.keys.every, "Of a band, since its last search."),
-    ]
-    # More results than this are in flight only if the search cannot keep up.
-    return module(__package__, "tickets", **context, counters=counters, depth=2 * bands + 2)
+    rates = {"beats": core.source.beats, "bands": block.bearings.bands, "hop": block.outputs[0].every}
+    return module(__package__, "tickets", **context, **rates)
 
 
 def _finder(block: DirectionsBlock, core: VerilogSide, ports: str, context: dict[str, Any]) -> str:
