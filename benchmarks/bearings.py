@@ -27,8 +27,8 @@ ARRAYS = {
     "ring": {"positions": (0.65 * np.column_stack([np.sin(TURNS), np.cos(TURNS)])).tolist()},
 }
 WINDOW, WINDOWS = 256, 400
-HELD_OUT_ROOMS = range(100, 130)
-"""The voting's constants were chosen on rooms 0 to 17 and on the three recordings."""
+HELD_OUT_ROOMS = range(300, 330)
+"""The voting's constants were chosen on lower seeds, and on the three recordings."""
 TARGETS = ("host", "cortex-m4", "cortex-m55", "cortex-a", "rv32", "hexagon")
 
 
@@ -77,7 +77,9 @@ def talkers() -> None:
         print("| {} | {:.0%} | {:.1%} |".format(name, *shares(sound, [-90, -135, 180][:count])))
     rooms = np.array([shares(*room(seed)) for seed in HELD_OUT_ROOMS])
     print("| worst of {} rooms | {:.0%} | {:.1%} |".format(len(rooms), *rooms.min(axis=0)))
-    print(f"{(rooms[:, 1] >= 0.9).sum()} rooms have 90% or more; the mean is {rooms[:, 1].mean():.1%}")
+    print(
+        f"{(rooms[:, 1] >= 0.9).sum()} rooms have 90% or more; the mean is {rooms[:, 1].mean():.1%}"
+    )
 
 
 def processor() -> None:
@@ -87,14 +89,17 @@ def processor() -> None:
 
 
 def bits() -> None:
-    """Both examples as they stand, for two results, with stalls in the simulators."""
-    for name in ("direction_finder", "talker_finder"):
-        block = block_for(EXAMPLES / f"{name}.toml")
-        samples = block.input.words(block.corners(2 * block.settling)[::-1])[0]
-        expected = block.model().run(samples)
-        for engine in (*TARGETS, "verilator", "icarus"):
-            is_c = engine in TARGETS
-            with CRunner(block, engine) if is_c else RtlRunner(block, engine, stalls=True) as runner:
+    """Both examples as they stand, with stalls in the simulators. Icarus gets one result."""
+    for engine in (*TARGETS, "verilator", "icarus"):
+        for name in ("direction_finder", "talker_finder"):
+            block = block_for(EXAMPLES / f"{name}.toml")
+            rows = block.workload()[: block.settling]
+            if engine != "icarus":
+                rows = np.vstack([rows, block.corners(4 * block.settling)])
+            samples = block.input.words(rows)[0]
+            is_c, expected = engine in TARGETS, block.model().run(samples)
+            runner = CRunner(block, engine) if is_c else RtlRunner(block, engine, stalls=True)
+            with runner:
                 found = runner.run(samples)
             assert all(np.array_equal(found[key], expected[key]) for key in expected), engine
             print(f"{name}, {engine}: equal, {(found['fit'] >= 0).sum()} bearings", flush=True)
@@ -111,7 +116,9 @@ def latency() -> None:
         found, side = runner.run(samples), runner.side
         assert np.array_equal(found["angles"], block.model().run(samples)["angles"])
         clocks = runner.last_cycles["bearings"] - 8 * 1024 * np.arange(1, 8)
-        print(f"ranks {found['rank']}: {clocks} clocks, of {side.latency}; {runner.refusals} stalls")
+        print(
+            f"ranks {found['rank']}: {clocks} clocks, of {side.latency}; {runner.refusals} stalls"
+        )
 
 
 def clock() -> None:

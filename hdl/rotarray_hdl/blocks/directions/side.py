@@ -1,5 +1,6 @@
 """The Verilog side of a core with a search behind it."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -59,6 +60,14 @@ class Side(VerilogSide):
         return register_files(self) if self.block.controls else {}
 
     def explain(self) -> list[Derived]:
-        layout = self.layout
+        layout, rows = self.layout, self.core.explain()
         reason = f"at most, at {layout.lanes} channels a clock; bearings within {self.latency}"
-        return [*self.core.explain(), Derived("search time", f"{layout.clocks} clocks", reason)]
+        own = [Derived("search time", f"{layout.clocks} clocks", reason)]
+        snapshots = math.ceil((self.core.read_out + layout.clocks) / self.source.beats)
+        reason = "between searches, or the input may stall, however quick the core is"
+        own.append(Derived("search interval", f"{snapshots} snapshots or more", reason))
+        if self.cycles > self.core.cycles_with_states(self.block.bearings.every):
+            rows = [row for row in rows if row.name != "highest rate"]
+            reason = "the search sets the pace: raise directions.every or directions.step"
+            own.append(Derived("highest rate", f"{self.cycles:.4g} clocks a snapshot", reason))
+        return rows + own

@@ -104,7 +104,11 @@ def _responses(plan: SearchPlan, context: dict[str, Any]) -> str:
 
 
 def _tickets(block: DirectionsBlock, core: VerilogSide, context: dict[str, Any]) -> str:
-    rates = {"beats": core.source.beats, "bands": block.bearings.bands, "hop": block.outputs[0].every}
+    rates = {
+        "beats": core.source.beats,
+        "bands": block.bearings.bands,
+        "hop": block.outputs[0].every,
+    }
     return module(__package__, "tickets", **context, **rates)
 
 

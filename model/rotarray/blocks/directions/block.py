@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rotarray.block.contract import Block, Score, Summary
+from rotarray.block.contract import Block, Plot, Score, Summary
 from rotarray.block.derived import Derived
 from rotarray.block.engine import Engine
 from rotarray.block.runner import Runner
@@ -117,9 +117,17 @@ class DirectionsBlock(Block):
         return () if self.search.keys.smoothing else self.core.judge(trial)
 
     def score(self, recording: Recording | None) -> list[Score]:
-        waves = recording or as_recording(plane_waves(self, 8 * self.settling, at_ends=False))
-        own = bearing_score(self, waves.blocks(_MOST_ROWS_SCORED), _BEARING_LIMIT)
+        own = bearing_score(self, self._blocks(recording), _BEARING_LIMIT)
         return [own] if self.search.keys.smoothing else [*self.core.score(recording), own]
+
+    def plots(self, recording: Recording | None) -> list[Plot]:
+        from rotarray.blocks.directions.spectrum import spectrum_plots
+
+        return [*self.core.plots(recording), *spectrum_plots(self, self._blocks(recording))]
+
+    def _blocks(self, recording: Recording | None) -> Iterable[Array]:
+        waves = recording or as_recording(plane_waves(self, 8 * self.settling, at_ends=False))
+        return waves.blocks(_MOST_ROWS_SCORED)
 
     def explain(self) -> list[Derived]:
         return [*self.core.explain(), *self.search.explain()]

@@ -22,19 +22,25 @@ def count_sources(plan: SearchPlan, rank: Array, values: Array | None) -> Array:
 def search(plan: SearchPlan, basis: Array, sources: Array, gains: Array, bands: Array) -> Bearings:
     """Bearings from [item, column, channel, part] bases, with each item's count and band."""
     found = Bearings(*np.full((2, len(basis), plan.places), MISSING, np.int64))
-    total = int((gains**2).sum()) >> plan.total_shift
     batch = max(1, _BATCH_WORDS // (plan.grid.points * plan.channels))
     for count in np.unique(sources[sources > 0]):
         chosen = np.flatnonzero(sources == count)
         for first in range(0, len(chosen), batch):
             items = chosen[first : first + batch]
-            table = plan.table if plan.bins is None else plan.table[bands[items]]
-            levels = _spectra(plan, _weights(plan, basis[items], gains), table, count, total)
+            levels, total = spectra(plan, basis[items], count, gains, bands[items])
             rule = Rule(count, total >> plan.ripple_shift)
-            found.angles[items], found.fit[items] = pick(
-                levels, total, plan.grid, plan.places, rule
-            )
+            peaks = pick(levels, total, plan.grid, plan.places, rule)
+            found.angles[items], found.fit[items] = peaks
     return found
+
+
+def spectra(
+    plan: SearchPlan, basis: Array, sources: int, gains: Array, bands: Array
+) -> tuple[Array, int]:
+    """[item, point] levels for bases of one count, and the level of a perfect fit."""
+    total = int((gains**2).sum()) >> plan.total_shift
+    table = plan.table if plan.bins is None else plan.table[bands]
+    return _levels(plan, _weights(plan, basis, gains), table, sources, total), total
 
 
 def _weights(plan: SearchPlan, basis: Array, gains: Array) -> Array:
@@ -43,7 +49,7 @@ def _weights(plan: SearchPlan, basis: Array, gains: Array) -> Array:
     return _narrow(np.stack(products, axis=-1), GAIN.fraction, WEIGHT)
 
 
-def _spectra(plan: SearchPlan, weights: Array, table: Array, sources: int, total: int) -> Array:
+def _levels(plan: SearchPlan, weights: Array, table: Array, sources: int, total: int) -> Array:
     """[item, point] levels, from the signal columns or the noise columns, whichever are fewer."""
     uses_noise = 2 * sources > plan.channels
     columns = weights[:, sources:] if uses_noise else weights[:, :sources]

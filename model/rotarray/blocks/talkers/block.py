@@ -1,10 +1,11 @@
 """The talker finder under the block contract."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
-from rotarray.block.contract import Block, Score
+from rotarray.block.contract import Block, Plot, Score
 from rotarray.block.derived import Derived
 from rotarray.block.runner import Runner
 from rotarray.block.streams import Array, Field, Stream
@@ -121,8 +122,20 @@ class TalkersBlock(Block):
         return worst / stft.error_bound
 
     def score(self, recording: Recording | None) -> list[Score]:
+        return [bearing_score(self, self._blocks(recording), _BEARING_LIMIT)]
+
+    def plots(self, recording: Recording | None) -> list[Plot]:
+        from rotarray.blocks.talkers.runner import TalkersRunner
+
+        runner = TalkersRunner(self)
+        for rows in self._blocks(recording):
+            runner.run(self.input.words(rows)[0])
+        angles, votes = self.plan.grid.angles, runner.tally.votes
+        return [Plot("The tally at the end", "Direction (degrees)", "Votes", angles, votes)]
+
+    def _blocks(self, recording: Recording | None) -> Iterable[Array]:
         sound = recording or as_recording(tones(self, 16 * self.settling))
-        return [bearing_score(self, sound.blocks(_MOST_ROWS_SCORED), _BEARING_LIMIT)]
+        return sound.blocks(_MOST_ROWS_SCORED)
 
     def explain(self) -> list[Derived]:
         bands = [row._replace(name=f"bands' {row.name}") for row in self.finder.core.explain()]

@@ -22,7 +22,7 @@ class TalkersRunner(Runner):
     def __init__(self, block: "TalkersBlock", *, exact: bool = False) -> None:
         super().__init__(block)
         self.float_type = np.float64 if exact else None
-        self._framer, self._tally = Framer(block.stft, exact=exact), Tally(block.plan)
+        self._framer, self.tally = Framer(block.stft, exact=exact), Tally(block.plan)
         self._finder = block.finder.reference() if exact else block.finder.model()
 
     def _run(self, samples: Array, save: Array) -> Items:
@@ -34,7 +34,7 @@ class TalkersRunner(Runner):
                 np.where(np.isnan(x), MISSING, field.format.quantise(np.nan_to_num(x))[0])
                 for x, field in zip(ballots, bearings.fields, strict=True)
             ]
-        talkers = self._tally.count(
+        talkers = self.tally.count(
             *(x.reshape(-1, plan.bands, plan.search.places) for x in ballots)
         )
         items = {field.name: found[field.name] for field in results.fields}

@@ -19,10 +19,10 @@ VOTE = REACH << POSITION_FRACTION
 PROMINENCE_SHIFT = 4
 """A talker stands out from the tally beside it by a sixteenth of the highest peak."""
 FLOOR_SIXTEENTHS = 3
-"""And has this share of the highest peak's votes."""
+"""And has this share of the highest peak's votes. More loses quiet talkers; less admits walls."""
 
 DEFAULT_MEMORY = 2.0
-_LEAST_VOTES = 4
+_LEAST_VOTES = 6
 _LONGEST_MEMORY_SHIFT = 10
 
 

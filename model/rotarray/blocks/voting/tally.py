@@ -22,6 +22,11 @@ class Tally:
         self._plan = plan
         self._sums = np.zeros((2, plan.grid.points), np.int64)
 
+    @property
+    def votes(self) -> Array:
+        """How many stand at each point now."""
+        return np.asarray(self._sums[1] / VOTE)
+
     def count(self, angles: Array, fit: Array) -> Bearings:
         """The talkers after each round of [round, band, place] bearings."""
         plan = self._plan

@@ -1,14 +1,17 @@
 """`[directions]` in the bit-true model."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
-from rotarray import InputError, Model, RotarrayWarning
+from rotarray import InputError, Model, RotarrayWarning, load_design
 from rotarray.block.trials import Trial, corner_run
 from rotarray.blocks.directions.grid import MISSING, Grid
 from rotarray.blocks.directions.peaks import Rule, pick
 from rotarray.blocks.table import block_for
 from rotarray.errors import CheckError
+from rotarray.recordings import as_recording
 from support.direction_designs import LINE, apart, finder, gaussian, pairs, responses, ring, waves
 
 RING = ring(8, 0.65)
@@ -142,3 +145,14 @@ def test_an_ambiguous_array_gets_a_warning(array):
 def test_what_cannot_work_names_its_cure(changes, message):
     with pytest.raises(InputError, match=message):
         block_for(finder().changed(changes))
+
+
+def test_the_report_gets_the_spectrum():
+    (plot,) = block_for(finder()).plots(as_recording(waves(LINE, [25])))
+    assert plot.x[plot.y.argmax()] == 25 and plot.y.max() > 20 + np.median(plot.y)
+
+
+def test_the_example_finds_sources_on_both_sides_of_its_seam():
+    design = load_design(Path(__file__).parents[4] / "examples" / "direction_finder.toml")
+    samples = 0.1 * waves(ring(5, 0.35), [-178, 60], channels=5, snapshots=1024)
+    assert found(design, samples) == pytest.approx([-178, 60], abs=0.5)
