@@ -9,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
-from talker_rooms import RATE, apart, recordings_folder, room
 
 from rotarray import Design, Model, load_design
 from rotarray.blocks.table import block_for
@@ -19,6 +18,7 @@ from rotarray_flow import cost, open_engine
 from rotarray_hdl.runner import RtlRunner
 from rotarray_hdl.side import verilog_side
 from rotarray_hdl.synthesis import synthesise
+from talker_rooms import RATE, apart, recordings_folder, room
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 TURNS = 2 * np.pi * np.arange(8) / 8
