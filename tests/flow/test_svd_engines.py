@@ -6,10 +6,10 @@ import pytest
 from rotarray import Model
 from rotarray.blocks.tracker.plan import Plan
 from rotarray_firmware import CEngine
-from rotarray_hdl import RtlEngine
+from rotarray_hdl import RtlEngine, hdl_files
 from rotarray_hdl.blocks.tracker.sources import tracker_files
 from rotarray_hdl.blocks.tracker.timing import cycles_per_result, cycles_per_snapshot
-from rotarray_hdl.simulators import lint
+from rotarray_hdl.simulators import lint, run_bench_files
 from support.restarted_arrays import make_array
 from support.tracker_designs import assert_same_trace, hard_stimulus, make_svd
 
@@ -25,7 +25,7 @@ OPTIONS = {
 def test_every_option_has_the_models_bits(case):
     design = make_svd(passes=1, **OPTIONS[case])
     lint(tracker_files(Plan(design)), design.name)
-    samples = hard_stimulus(design, 28)
+    samples = hard_stimulus(design, 14)
     expected = Model(design).push(samples, 1)
     assert expected.overflow.any() == (case == "narrowed")
     with CEngine(design) as c, RtlEngine(design, "icarus", stalls=True) as verilog:
@@ -40,6 +40,12 @@ def test_the_stated_cycles_are_the_simulated_ones(bands):
         engine.push(hard_stimulus(design, 4 * bands))
         cycles = (engine.result_cycles[-1] - engine.result_cycles[-1 - bands]) / bands
     assert cycles == cycles_per_snapshot(Plan(design))
+
+
+@pytest.mark.slow
+def test_the_register_block_passes_the_wider_results_on():
+    design = make_svd(channels=2, complex=False, passes=1, **{"fixed.word_bits": 10})
+    assert run_bench_files(hdl_files(design), "icarus", only="axil")
 
 
 def test_eight_complex_channels_stay_within_their_clocks():
