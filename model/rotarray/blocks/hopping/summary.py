@@ -16,7 +16,7 @@ from rotarray.blocks.tracker.trace import Trace
 from rotarray.errors import RotarrayWarning
 from rotarray.fixed.formats import split_parts
 
-_TYPICAL_CHOLESKY_ERROR = LOADING / 64
+_TYPICAL_CHOLESKY_ERROR = LOADING / 32
 _TYPICAL_UNIT = 1.5
 """What 1 stands for after the shift, over the window's norm."""
 
