@@ -15,7 +15,7 @@ from rotarray.design import design_text
 from rotarray_codegen import platforms
 from rotarray_codegen.tools import find_tool, run_tool
 from rotarray_firmware.targets.catalogue import TARGETS, require_extra
-from rotarray_flow import track
+from rotarray_flow import open_engine, track
 from support.tracker_designs import make_design
 
 ROOT = Path(__file__).parents[1]
@@ -67,13 +67,23 @@ def test_windows_paths_and_a_windows_machine_with_no_compiler(monkeypatch):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("triple", ["x86_64-windows-gnu", "aarch64-macos"])
-def test_the_hosts_runtime_compiles_for_other_systems(tmp_path, triple):
-    for name, text in TARGETS["host"].runtime().items():
-        (tmp_path / name).write_text(text)
-    zig = [require_extra("ziglang") / "zig", "cc", "-target", triple]
-    flags = ["-std=c99", "-Wall", "-Wextra", "-Werror", "-c", "host.c", "-o", "host.o"]
-    run_tool([*zig, *flags], what="cross-compiling", cwd=tmp_path)
-    assert (tmp_path / "host.o").stat().st_size
+def test_the_c_engines_sources_compile_for_other_systems(tmp_path, triple):
+    with open_engine("c", make_design(channels=2)) as engine:
+        built = engine.runner.program.folder
+    zig = [
+        require_extra("ziglang") / "zig",
+        "cc",
+        "-target",
+        triple,
+        "-std=c99",
+        "-Wall",
+        "-Werror",
+    ]
+    sources = sorted(built.glob("*/*.c"))
+    assert {"host.c", "harness.c", "tracker.c"} <= {source.name for source in sources}
+    for source in sources:
+        command = [*zig, "-iquote", built / "c", "-c", source, "-o", tmp_path / f"{source.stem}.o"]
+        run_tool(command, what="cross-compiling")
 
 
 WITHOUT_POSIX = """
