@@ -117,6 +117,8 @@ class Machine:
         """The cells that can hold known values, among all that it has `used`."""
         self.used: set[int] = set()
         self.scatters = False
+        self.guards: list[str] = []
+        """The origin of the last unknown branch in this call, and then in each of its callers."""
 
     def run(self, operations: Sequence[Operation], path: Path) -> None:
         registers = path.registers
@@ -139,6 +141,12 @@ class Machine:
         self.scatters = True
         self._followed.forget(path.memory, [at for at in path.memory if at not in self._kept])
 
+    def _check(self, word: int) -> None:
+        """A path that has left the memory cannot happen: a guard that rules it out was lost."""
+        if not STACK_FLOOR <= word <= STACK_TOP and word not in self._image.ram:
+            for origin in filter(self._followed.is_new, self.guards):
+                raise LostValueError(origin)
+
     def _load(self, path: Path, address: Value, load: Load) -> Value:
         if isinstance(address, str):
             return address
@@ -148,6 +156,7 @@ class Machine:
             self.touched.add(word)
         if (cell := path.memory.get(word)) is None:
             if not (constant := self._image.read(address, load.size)):
+                self._check(word)
                 return str(word)
             return int.from_bytes(constant, "little", signed=load.is_signed) & MASK
         if load.size == 4 and not offset and not isinstance(cell, tuple):
@@ -171,6 +180,7 @@ class Machine:
             return
         self.used.add(word)
         is_kept = word in self._kept
+        self._check(word)
         if not is_kept and word < STACK_FLOOR:
             return
         self.touched.add(word)

@@ -93,7 +93,7 @@ class Explorer:
             path.registers["counting"] = self._markers[function]
             path.instructions += _CALL_SLACK * self._markers[function]
             return [path]
-        touched, summary = self._summary(function, path)
+        touched, summary = self._summary(function, path, machine.guards)
         machine.touched.update(touched)
         if summary.scatters:
             machine.scatter(path)
@@ -109,7 +109,9 @@ class Explorer:
             for ending in summary.endings
         ]
 
-    def _summary(self, function: int, path: Path) -> tuple[tuple[int, ...], Summary]:
+    def _summary(
+        self, function: int, path: Path, guards: list[str]
+    ) -> tuple[tuple[int, ...], Summary]:
         read = self._arguments_of(function)
         arguments = [path.registers.get(x, DATA) if x in read else _UNTOUCHED for x in self._passed]
         key = tuple(DATA if type(value) is str else value for value in arguments)
@@ -119,7 +121,7 @@ class Explorer:
                 return touched, summary
         machine, stack = self.machine(), int(path.registers["sp"])
         start = Path(0, dict(zip(self._passed, arguments, strict=True)), path.memory.copy())
-        machine.used = self._used[function]
+        machine.used, machine.guards = self._used[function], [DATA, *guards]
         endings = self._explore(function, start, machine)
         touched = tuple(sorted(at for at in machine.touched if not STACK_FLOOR <= at < stack))
         for ending in endings:
@@ -161,7 +163,9 @@ class Explorer:
                     choice = path.registers["choice"]
                     for latch in block.leaves:
                         doubts[latch].note(choice)
-                    if not isinstance(choice, str):
+                    if isinstance(choice, str):
+                        machine.guards[0] = choice
+                    else:
                         successors = successors[choice : choice + 1]
                 elif not successors:
                     endings.append(path)
@@ -188,12 +192,12 @@ class Explorer:
 
     def _end_pass(self, function: int, doubts: _Doubts) -> None:
         doubts.blind_passes += 1
-        is_endless = doubts.blind_passes >= _BLIND_PASSES
+        is_blind = doubts.blind_passes > 1
         for origin in doubts.latest:
             doubts.passes[origin] += 1
-            if (is_endless or doubts.passes[origin] > _PATIENCE) and self.followed.is_new(origin):
+            if (is_blind or doubts.passes[origin] > _PATIENCE) and self.followed.is_new(origin):
                 raise LostValueError(origin)
         doubts.latest.clear()
-        if is_endless:
+        if doubts.blind_passes > _BLIND_PASSES:
             name = self.image.functions.get(function)
             raise NoBoundError(f"a loop in {name} has no limit but its data")
