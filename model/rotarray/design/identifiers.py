@@ -46,6 +46,25 @@ _C_LIBRARY = re.compile(
     r"|clock|fpos|std(arg|bool|def|int|io|lib)|complex|ctype|errno|features|limits|math|signal"
     r"|strings|unistd|endian|alloca|sched|pthread|locale|memory|inttypes"
 )
+# These too clash in C only, and only in some builds, so a design that has one still loads.
+_SYSTEM = re.compile(
+    r"(u_)?(int\d+|quad)|(blk|fsblk|fsfil)cnt(64)?|(ino|off|fpos|rlim|glob)(64)?|blksize|[cd]addr"
+    r"|cc|clockid|cnd|cpu_set|error|fenv|fexcept|femode|fsid|[gu]id|iconv|idtype|imaxdiv"
+    r"|ll?div|loff|max_align|mbstate|[mu]context|mqd|mtx|nfds|nlink|nullptr|pthread_\w+|regex"
+    r"|regmatch|regoff|rsize|sa_family|sem|sig(_atomic|event|handler|info|set|val)?|socklen|speed"
+    r"|stack|s?useconds|tcflag|thrd|timer|tss|wctrans|wctype|wordexp|in_(addr|port)|sbintime"
+    r"|dirent|fcntl|malloc|poll|setjmp|std(align|atomic|noreturn)|termios|tgmath|threads|uchar"
+    r"|arduino|arm_(acle|mve|neon)|immintrin|esp_err|gpio_num"
+)
+
+
+def check_c_name(name: str) -> None:
+    """Refuse a name whose `NAME_t` or `NAME.h` the system's own headers have."""
+    if _SYSTEM.fullmatch(name) or name == "Arduino":
+        raise InputError(
+            f"the name {name!r} clashes with the C library, which has {name}_t or {name}.h. "
+            f"Try '{name}_array', or generate only the Verilog, with --only rtl."
+        )
 
 
 def check_identifier(name: str) -> str:

@@ -70,4 +70,8 @@ def verify(
     if recording is not None:
         recorded = Run("the recording", (Segment(block.read(recording, reading), {}),))
     account = None if folder is None else Account(block, Path(folder))
+    if account and (not listed or listed is DEFAULT_ENGINES):
+        # A folder from `generate --only` has one half.
+        halves = zip(DEFAULT_ENGINES, ("c/*", "rtl/*"), strict=True)
+        names = tuple(name for name, half in halves if account.matching(half)) or names
     return Verdict(tuple(Verifier(block, recorded, account, agreement, progress).checks(names)))
