@@ -9,12 +9,13 @@ from support.c_designs import slow_unless
 
 M4 = TARGETS["cortex-m4"]
 BUILDS = {"clang": M4, "gcc": with_compiler(M4, "gcc"), "rv32": TARGETS["rv32"]}
+BUILDS["m55"] = TARGETS["cortex-m55"]
 
 
 @pytest.mark.parametrize(
     ("case", "build"),
     [slow_unless(case == "tracker", case, "clang") for case in DESIGNS]
-    + [slow_unless(False, "tracker", build) for build in ("gcc", "rv32")],
+    + [slow_unless(False, "tracker", build) for build in ("gcc", "rv32", "m55")],
 )
 def test_corner_cases_come_near_the_bound_and_never_pass_it(case, build):
     block = make_block(case)

@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from contextlib import suppress
 
-from rotarray_firmware.bound.code import Decoder, Image
+from rotarray_firmware.bound.code import Decoder, Image, NoBoundError
 from rotarray_firmware.bound.machine import (
     STACK_FLOOR,
     STACK_TOP,
@@ -16,6 +17,8 @@ from rotarray_firmware.bound.machine import (
 from rotarray_firmware.bound.paths import Explorer
 
 _State = frozenset[tuple[int, Cell]]
+_TIGHTENING_WORK, _LEAST_TIGHTENING_WORK = 4, 10_000_000
+"""What a tighter bound may cost: a multiple of the first bound's operations, and some more."""
 
 
 class _Peers:
@@ -70,6 +73,10 @@ class _Program(Explorer):
                 waiting = list(seen)
         return longest
 
+    def lost_counters(self) -> list[str]:
+        counters = filter(self.followed.is_new, self.followed.tested & self.followed.advanced)
+        return [x for x in counters if not any(int(x) in peers.cells for peers in self._peers)]
+
     def call(self, function: int, path: Path, machine: Machine) -> list[Path]:
         name, first = self.image.functions.get(function, ""), self.decoder.volatile[0]
         pointer = path.registers.get(first, "")
@@ -110,13 +117,22 @@ class _Program(Explorer):
         return frozenset((at, memory[at]) for at in cells if at in memory and at in among)
 
 
-def longest_call(image: Image, decoder: Decoder) -> int:
-    """The most counted instructions in `bound_step`, after `bound_reset` and any earlier steps.
-
-    At first no cell is followed. Whenever a loop's end is lost, so is the attempt, and the next
-    one follows the value that it needed.
-    """
+def longest_call(image: Image, decoder: Decoder, *, takes_blocks: bool) -> int:
+    """The most counted instructions in `bound_step`, after `bound_reset` and any earlier steps."""
     program = _Program(image, decoder)
+    bound = _settled(program)
+    # Within a block, a counter that is not followed allows the rarest work at every input.
+    program.most_work = _TIGHTENING_WORK * program.work + _LEAST_TIGHTENING_WORK
+    with suppress(NoBoundError):
+        while takes_blocks and (counters := program.lost_counters()):
+            for origin in counters:
+                program.follow(origin)
+            bound = min(bound, _settled(program))
+    return bound
+
+
+def _settled(program: _Program) -> int:
+    """Whenever a loop's end is lost, start again, and follow the value that it needed."""
     while True:
         try:
             return program.longest_call()

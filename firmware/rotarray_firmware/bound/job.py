@@ -18,20 +18,21 @@ def inputs_per_call(block: Block) -> int:
 
 def bound_instructions(block: Block, target: Target) -> int:
     """No call takes more, whatever the data and the controls; or else raise `NoBoundError`."""
-    if target.emulator != "unicorn":
-        raise NoBoundError("only the code of cortex-m4 and rv32 can be read")
+    if target.emulator not in ("unicorn", "qemu-system-arm"):
+        raise NoBoundError("only Cortex-M and RV32 code can be read")
     side = c_side(block)
     context = {"side": side, "block": block, "name": block.name, "inputs": inputs_per_call(block)}
     program = build_program(target, side.files(), render(__package__, "step.c.j2", **context))
     require_extra("elftools")
     image = Image(program.folder / "program")
-    return longest_call(image, _decoder(image))
+    return longest_call(image, _decoder(image, target), takes_blocks=side.takes_blocks)
 
 
-def _decoder(image: Image) -> Decoder:
+def _decoder(image: Image, target: Target) -> Decoder:
     if image.machine == "EM_RISCV":
         return RiscV(image)
     require_extra("capstone")
+    from rotarray_firmware.bound.helium import Helium
     from rotarray_firmware.bound.thumb import Thumb
 
-    return Thumb(image)
+    return Thumb(image) if target.emulator == "unicorn" else Helium(image)

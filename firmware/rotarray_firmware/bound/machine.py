@@ -54,6 +54,10 @@ class Followed:
         self._ram = ram
         self.cells: set[int] = set()
         self._registers: dict[int, list[str]] = {}
+        self.tested: set[str] = set()
+        """The origins of unknown branches."""
+        self.advanced: set[str] = set()
+        """The cells that were given a value made from their own."""
 
     def is_new(self, origin: str) -> bool:
         number, _, register = origin.lstrip("*").partition(":")
@@ -182,6 +186,8 @@ class Machine:
         is_kept = word in self._kept
         self._check(word)
         if not is_kept and word < STACK_FLOOR:
+            if value == str(word):
+                self._followed.advanced.add(str(word))
             return
         self.touched.add(word)
         cell: Cell = value

@@ -71,7 +71,7 @@ class Explorer:
         self._arguments: dict[int, set[str]] = {}
         self._used: dict[int, set[int]] = defaultdict(set)
         self._callers: dict[int, set[int]] = defaultdict(set)
-        self._work = 0
+        self.work, self.most_work = 0, _MOST_OPERATIONS
         self._summaries: dict[int, dict[tuple[Value, ...], _ByCells]] = defaultdict(dict)
 
     def follow(self, origin: str) -> None:
@@ -165,6 +165,7 @@ class Explorer:
                         doubts[latch].note(choice)
                     if isinstance(choice, str):
                         machine.guards[0] = choice
+                        self.followed.tested.add(choice)
                     else:
                         successors = successors[choice : choice + 1]
                 elif not successors:
@@ -186,8 +187,8 @@ class Explorer:
         return [after for path in paths for after in self.call(block.callee, path, machine)]
 
     def _spend(self, operations: int) -> None:
-        self._work += operations
-        if self._work > _MOST_OPERATIONS:
+        self.work += operations
+        if self.work > self.most_work:
             raise NoBoundError("the code has too many paths")
 
     def _end_pass(self, function: int, doubts: _Doubts) -> None:

@@ -110,7 +110,7 @@ class Thumb:
         assert isinstance(place, _Guarded)
         if place.outcome is None:
             either = place._replace(outcome=False), place._replace(outcome=True)
-            return _branch(0, place.condition, *either)
+            return branch(0, place.condition, *either)
         size, name, text = self._read(place.address)
         if size == 2:  # In an IT block, the short forms leave the flags alone.
             name = name.removesuffix("s")
@@ -140,7 +140,7 @@ class Thumb:
         if name == "bl":
             return Node(1, [], (after,), int(_operand(text)))
         if name[0] == "b" and name[1:] in (*_HOLDS, *_OPPOSITES):
-            return _branch(1, name[1:], after, _operand(text))
+            return branch(1, name[1:], after, _operand(text))
         if name in ("cbz", "cbnz"):
             test = Compute("choice", operator.eq if name == "cbz" else operator.ne, words[0])
             return Node(1, [test], (after, _operand(words[1])))
@@ -167,7 +167,7 @@ class Thumb:
         return tuple(targets)
 
 
-def _branch(instructions: int, condition: str, otherwise: Hashable, taken: Hashable) -> Node:
+def branch(instructions: int, condition: str, otherwise: Hashable, taken: Hashable) -> Node:
     if condition in _OPPOSITES:
         condition, otherwise, taken = _OPPOSITES[condition], taken, otherwise
     return Node(instructions, [*_HOLDS[condition]], (otherwise, taken))

@@ -39,7 +39,7 @@ def doctor() -> list[Tool]:
         Tool("cmake", _program("cmake"), "building example/", "apt install cmake"),
         Tool("ziglang", _package("ziglang"), "emulated processors", _FIRMWARE),
         Tool("pyelftools", _package("pyelftools"), "emulated processors", _FIRMWARE),
-        Tool("capstone", _package("capstone"), "cost's bound on cortex-m4", _FIRMWARE),
+        Tool("capstone", _package("capstone"), "cost's bound on Cortex-M", _FIRMWARE),
         Tool("unicorn", _package("unicorn"), "cortex-m4, rv32", _FIRMWARE),
         Tool(
             "qemu-system-arm",

@@ -27,7 +27,7 @@ def command(
     out
         NPZ file for the trace; or a CSV file for each result's rank and singular values.
     engine
-        float, model, c, c-portable, cortex-m4, cortex-m55, cortex-a, rv32, hexagon, verilator
+        float, model, c, c-portable, cortex-m4, cortex-m55, cortex-a, rv32, hexagon, avr, verilator
         or icarus.
     every
         Save the basis and factor after every this many snapshots; by default after the last.
