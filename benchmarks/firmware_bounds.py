@@ -34,7 +34,7 @@ SOUND = {"complex": False, "array.spacing": 0.04, "window.length": 8, "direction
 STFT = {"stft": {"sample_rate": 16_000, "size": 32, "band": [2000, 3000]}}
 CHANGES = {
     "sliding": {},
-    "sliding-no-refresh": {"window.refresh": 0},
+    "sliding-no-refresh": {"window.refresh": 0, "fixed.word_bits": 24},
     "sliding-float32": {"firmware.arithmetic": "float32"},
     "sliding-cordic": SMALL | {"complex": False, "fixed.rotator": "cordic"},
     "exponential": EXPONENTIAL,

@@ -61,6 +61,7 @@ _BINARY: dict[str, Function] = _SHIFTS | {
     "uxtab": lambda left, right: code.add(left, right & 0xFF),
     "uxtah": lambda left, right: code.add(left, right & 0xFFFF),
     "sxtah": lambda left, right: code.add(left, signed(right, 16)),
+    "usat": lambda bits, word: min(max(signed(word), 0), (1 << bits) - 1),
     "movt": lambda word, high: word & 0xFFFF | high << 16,
 }
 _UNARY: dict[str, Function] = {
@@ -197,6 +198,8 @@ def _operations(name: str, words: list[str], pc: int) -> list[Operation]:
         return _floating(name, words)
     if name == "adr":
         return [copy(words[0], code.add(pc, int(_operand(words[1]))))]
+    if name in ("addw", "subw") and words[1] == "pc":
+        return [Compute(words[0], _BINARY[name], pc, _operand(words[2]))]
     if any(word[0] == "[" or word == "pc" for word in words):
         raise NoBoundError(f"`{name} {', '.join(words)}` is not known")
     return _arithmetic(name, words)

@@ -53,7 +53,7 @@ class Target:
         if self.emulator == "simavr":
             return simavr.LINK_FLAGS
         script = ["-Wl,-T,run/board.ld"] if self.emulator == "qemu-system-arm" else []
-        return [*script, "-nostartfiles", "-lm"] if self.compiler == _ARM_GCC else script
+        return [*script, "-nostdlib", "-lgcc"] if self.compiler == _ARM_GCC else script
 
     def runtime(self) -> dict[str, str]:
         """The files that implement target.h here."""
@@ -62,6 +62,8 @@ class Target:
         if self.emulator == "simavr":
             return runtime_files("target.h", "avr.c")
         common = runtime_files("target.h", "port.h", "bare.c")
+        if self.compiler == _ARM_GCC:
+            common |= runtime_files("memory.c")
         if self.emulator != "qemu-system-arm":
             return common | runtime_files("system_calls.c")
         # The board's DDR holds any design; its tightly coupled memory would not.
