@@ -84,6 +84,8 @@ def test_a_hopping_design_and_targets_that_it_cannot_meet():
     )
     clipped = explore(HOPPING.changed({"full_scale": 8.0}), keyed(0), jobs=1)
     assert clipped.design is None and "overflows" in clipped.verdict
+    blocked = HOPPING.changed({"input.remove_dc": True})
+    assert "clipped" in explore(blocked, keyed(0) + 120, jobs=1).verdict
     with pytest.raises(InputError, match="nothing for --direction-error"):
         explore(HOPPING, keyed(0), targets=Targets(direction_error=1))
 

@@ -72,13 +72,18 @@ class Chain(Block):
         return self.core.judge(trial)
 
     def score(self, recording: Recording | None) -> list[Score]:
-        return self.core.score(self._seen(recording))
+        """The core rounds to the same step itself, but cannot see what the input clips."""
+        scores = self.core.score(self._seen(recording))
+        if recording is None:
+            return scores
+        clipped = sum(int(self.input.words(rows)[1].sum()) for rows in recording.blocks(4096))
+        return [*scores, Score("clipped", clipped, self.item[1], 0, False)]
 
     def plots(self, recording: Recording | None) -> list[Plot]:
         return self.core.plots(self._seen(recording))
 
     def _seen(self, recording: Recording | None) -> Recording | None:
-        return recording and as_recording(self.stage.front(None)(recording.read()))
+        return recording and as_recording(self.stage.front(np.float64)(recording.read()))
 
     def explain(self) -> list[Derived]:
         return [*self.stage.explain(), *self.core.explain()]

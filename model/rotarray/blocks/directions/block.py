@@ -35,13 +35,13 @@ def bearing_fields(places: int) -> tuple[Field, Field]:
 def bearing_score(block: Block, rows: Iterable[Array], limit: float) -> Score:
     """The distance from a floating-point bearing to the model's nearest, at the 95th percentile.
 
-    A result whose count differs is left out, since the core's score covers that, unless most do.
+    Results whose count differs are left out, as long as they are under a tenth.
     """
     model, reference = Engine(block.model()), Engine(block.reference())
     pairs = [(model.push(x).angles, reference.push(x).angles) for x in rows]
     found, exact = map(np.concatenate, zip(*pairs, strict=True))
     is_alike = np.isnan(found).sum(axis=1) == np.isnan(exact).sum(axis=1)
-    is_kept = is_alike | (np.mean(is_alike[~np.isnan(exact).all(axis=1)].tolist() or [1]) < 0.5)
+    is_kept = is_alike | (np.mean(is_alike[~np.isnan(exact).all(axis=1)].tolist() or [1]) < 0.9)
     misses = np.nan_to_num(bearing_errors(found[is_kept], exact[is_kept]), nan=180.0)
     error = float(np.quantile(misses, 0.95)) if len(misses) else 0.0
     return Score("bearing_error", error, "degrees", limit, higher_is_better=False)
