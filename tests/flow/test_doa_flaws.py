@@ -125,6 +125,13 @@ def test_slightly_unequal_gains_are_no_echo(seed):
     check(survey(bench.waves(4000, angle, 45) * gains + bench.noise(4000), bench.geometry), angle)
 
 
+def test_a_looped_recording_is_neither_clipped_nor_crowded():
+    bench = Bench(0)
+    piece = bench.noise(4000)
+    check(survey(np.tile(piece, (30, 1)), bench.geometry), [])
+    check(survey(np.tile(piece + bench.waves(4000, 20, 20), (30, 1)), bench.geometry), 20)
+
+
 def test_narrow_noise_is_no_source():
     bench = Bench(102, 4)
     check(survey(low_pass(bench.noise(20_000), 50), bench.geometry), [])

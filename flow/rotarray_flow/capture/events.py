@@ -1,6 +1,7 @@
 """A second pass, for what the moments hide: bursts, and samples that sit on a rail."""
 
 import heapq
+from collections import defaultdict
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -22,7 +23,7 @@ _LENGTHS = 1 << np.arange(9)
 _MOST_IN_CHUNK = 24
 _DEVIATIONS = 6.0
 _RAIL_WIDTH = 0.05
-_FEWEST_ON_RAIL = 16
+_FEWEST_ON_RAIL, _FEWEST_DIFFERENT = 16, 4
 
 
 class Burst(NamedTuple):
@@ -105,15 +106,23 @@ class _Rails:
         self._extremes = np.array([moments.lowest, moments.highest])[..., None]
         self._width = _RAIL_WIDTH * (moments.highest - moments.lowest)[:, None]
         self._on, self._near = np.zeros((2, 2, len(moments.lowest)), np.int64)
+        self._rows: dict[tuple[int, int], set[float]] = defaultdict(set)
+        """The sums of some snapshots on each extreme. A looped recording repeats its one peak."""
 
     def add(self, block: Array) -> None:
         parts = np.ascontiguousarray(block.view(np.float64).T)
         lowest, highest = self._extremes
-        self._on += np.count_nonzero(parts == self._extremes, axis=2)
+        is_on = parts == self._extremes
+        self._on += np.count_nonzero(is_on, axis=2)
+        for side, part in np.argwhere(is_on.any(axis=2)):
+            if len(rows := self._rows[side, part]) < _FEWEST_DIFFERENT:
+                rows.update(np.unique(parts[:, is_on[side, part]].sum(axis=0))[:_FEWEST_DIFFERENT])
         self._near[0] += np.count_nonzero(parts < lowest + self._width, axis=1)
         self._near[1] += np.count_nonzero(parts > highest - self._width, axis=1)
 
     def clipped(self) -> Array:
         beside = self._near - self._on
         is_rail = (self._on >= _FEWEST_ON_RAIL) & (beside > 0) & (2 * self._on > beside)
+        for place, rows in self._rows.items():
+            is_rail[place] &= len(rows) >= _FEWEST_DIFFERENT
         return np.asarray((self._on * is_rail).reshape(2, self._channels, -1).sum(axis=(0, 2)))

@@ -26,6 +26,8 @@ _WORST_ERROR = 0.05
 """Of a component in a part of the recording, summed over the channels."""
 _NOISIER = 3.0
 """A floor this far above another part's is made of sources."""
+_SLIGHT, _SLIGHT_IN_A_BIN = 0.3, 2.0
+"""Powers over the noise's."""
 _SURE_ERROR = 3e-5
 _EXPLAINED = 0.02
 _SAME_DEGREES = 1.0
@@ -83,7 +85,7 @@ def survey_antennas(
 
     manifold = Manifold(geometry.only(live), given[live] / levels[live])
     timeline = Timeline(capture, offset, levels, progress)
-    whole = timeline.whole()
+    whole = _without_uneven_noise(timeline.whole(), manifold)
     if sources:
         whole = replace(whole, count=min(max(whole.count, sources), len(live) - 1))
     search = _Search(whole, timeline, manifold)
@@ -116,6 +118,19 @@ def survey_antennas(
         tuple(notes),
         search.echoes,
     )
+
+
+def _without_uneven_noise(view: View, manifold: Manifold) -> View:
+    """A long recording shows the slightest coupling of the noise, as components but not waves."""
+    while view.count and view.subspace.powers[-1] < _SLIGHT * view.noise:
+        waves = explain(view.subspace, manifold)
+        is_each_a_wave = len(waves.angles) >= view.count and waves.manifold is manifold
+        if is_each_a_wave and waves.do_fit:
+            break
+        slight = np.flatnonzero(view.subspace.powers < _SLIGHT * view.noise)
+        fitting = len(waves.angles) if waves.do_fit and waves.manifold is manifold else 0
+        view = replace(view, count=max(int(slight[0]), min(fitting, view.count - 1)))
+    return view
 
 
 class _Search:
@@ -181,6 +196,10 @@ class _Search:
         if view.count == self._channels - 1 and not _has_clear_gap(view):
             return None
         is_sure = view.subspace.errors * self._channels <= _WORST_ERROR
+        # Among hundreds of parts, some slight unevenness of the noise would fit a wave by chance.
+        is_sure &= (
+            view.subspace.powers > (_SLIGHT if view.share == 1 else _SLIGHT_IN_A_BIN) * view.noise
+        )
         sure = int(np.sum(is_sure & (view.share * view.subspace.powers > 10 * self._clutter)))
         return (view if sure == view.count else replace(view, count=sure)) if sure else None
 
