@@ -127,9 +127,9 @@ def test_slightly_unequal_gains_are_no_echo(seed):
 
 def test_a_looped_recording_is_neither_clipped_nor_crowded():
     bench = Bench(0)
-    piece = bench.noise(4000)
-    check(survey(np.tile(piece, (30, 1)), bench.geometry), [])
-    check(survey(np.tile(piece + bench.waves(4000, 20, 20), (30, 1)), bench.geometry), 20)
+    piece = bench.noise(16_000)
+    check(survey(np.tile(piece, (20, 1)), bench.geometry), [])
+    check(survey(np.tile(piece + bench.waves(16_000, 20, 20), (20, 1)), bench.geometry), 20)
 
 
 def test_narrow_noise_is_no_source():

@@ -169,7 +169,8 @@ def test_a_design_keeps_up_on_a_processor():
     recording = as_recording((signal + noise).real, sample_rate=400_000)
     design = init(recording, target="cortex-m4", clock_mhz=80).design
     assert design.window.kind == "hopping"
-    assert 400_000 * processor_cost(design, "cortex-m4").instructions_per_snapshot < 80e6
+    cost = processor_cost(design, "cortex-m4")
+    assert 400_000 * cost.bound_instructions / cost.snapshots_per_call < 80e6
 
 
 @pytest.mark.parametrize(

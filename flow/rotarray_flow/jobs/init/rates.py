@@ -44,17 +44,19 @@ class Pace:
         return 1e6 * self.clock_mhz / self.sample_rate
 
     def clocks(self, design: Design, progress: Progress) -> float:
-        """For one snapshot: on the worst data in an FPGA, and on average in a processor."""
+        """For one snapshot, on the worst data."""
         if self.target in FPGAS:
             return verilog_side(block_for(design)).cycles
-        cost = processor_cost(design, self.target, None, progress, bounds=False)
-        return CYCLES_AN_INSTRUCTION * cost.instructions_per_snapshot
+        cost = processor_cost(design, self.target, None, progress)
+        longest = (cost.bound_instructions or cost.worst_instructions) / cost.snapshots_per_call
+        return max(longest, CYCLES_AN_INSTRUCTION * cost.instructions_per_snapshot)
 
     def statement(self, clocks: float) -> str:
         basis = (
             "`rotarray cost` tells whether it fits and reaches that clock"
             if self.target in FPGAS
-            else f"that allows {CYCLES_AN_INSTRUCTION:g} clocks for each instruction counted"
+            else f"that allows for the slowest call, and for {CYCLES_AN_INSTRUCTION:g} clocks an "
+            "instruction on average"
         )
         return (
             f"On {self.target} at {self.clock_mhz:g} MHz it takes up to "
