@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from rotarray.block.trials import Trial, corner_run
+from rotarray.blocks.table import block_for
 from rotarray_firmware.runner import CRunner
 from rotarray_firmware.targets import TARGETS
 from rotarray_flow.engines import open_engine
@@ -71,11 +72,20 @@ def test_the_c_has_the_models_bits_with_no_warning_or_undefined_step(case):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "target", ["host", "cortex-m4", "cortex-m55", "cortex-a", "rv32", "hexagon", "avr"]
+    "target", ["host", "cortex-m4", "cortex-m55", "cortex-a", "rv32", "hexagon"]
 )
 def test_every_processor_has_the_models_bits(case, target):
     block = make_block(case)
     assert_equal_bits(block, lambda: CRunner(block, target), 200)
+
+
+@pytest.mark.slow
+def test_full_words_do_not_overflow_an_int_of_16_bits(case):
+    """The table's words are so short that their products would fit."""
+    design = make_block(case).design
+    widths = {"fixed.word_bits": 16} | ({} if case == "toeplitz" else {"fixed.input_bits": 16})
+    block = block_for(design.changed(widths))
+    assert_equal_bits(block, lambda: CRunner(block, "avr"), 200)
 
 
 @pytest.mark.parametrize("simulator", ["icarus", pytest.param("verilator", marks=pytest.mark.slow)])

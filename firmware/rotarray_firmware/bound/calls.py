@@ -1,8 +1,9 @@
 """The longest call of a program, from every state that it can reach."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
+from typing import TypeVar
 
 from rotarray_firmware.bound.code import Decoder, Image, NoBoundError
 from rotarray_firmware.bound.machine import (
@@ -16,6 +17,7 @@ from rotarray_firmware.bound.machine import (
 )
 from rotarray_firmware.bound.paths import Explorer
 
+_Result = TypeVar("_Result")
 _State = frozenset[tuple[int, Cell]]
 _TIGHTENING_WORK, _LEAST_TIGHTENING_WORK = 4, 10_000_000
 """What a tighter bound may cost: a multiple of the first bound's operations, and some more."""
@@ -34,6 +36,14 @@ class _Peers:
         self.states: dict[_State, None] = {}
 
 
+class _EveryVariable:
+    def __init__(self, followed: set[int]) -> None:
+        self._followed = followed
+
+    def __contains__(self, address: object) -> bool:
+        return address in range(STACK_FLOOR) or address in self._followed
+
+
 class _Program(Explorer):
     def __init__(self, image: Image, decoder: Decoder) -> None:
         super().__init__(image, decoder)
@@ -42,10 +52,19 @@ class _Program(Explorer):
         self._entries: set[int] = set()
         """The peers' functions that were called from outside."""
         self._prepared: dict[str, list[int]] = defaultdict(list)
-        self.kept = range(STACK_FLOOR)
-        (reset,) = self._run("bound_reset", {})
-        self._reset, self.kept = reset.memory, self.followed.cells
-        self.drop_summaries(set(image.functions))
+        self._reset: Memory = {}
+
+    def reset(self) -> None:
+        """Any cell may be followed later, so here all keep their values."""
+        self.kept = _EveryVariable(self.followed.cells)
+        first, *others = self._run("bound_reset", {})
+        self._reset = {
+            address: cell
+            for address, cell in first.memory.items()
+            if all(other.memory.get(address) == cell for other in others)
+        }
+        self.kept = self.followed.cells
+        self.drop_summaries(set(self.image.functions))
         self._peers = [
             _Peers(prefix, sorted(set(addresses)))
             for prefix, addresses in self._prepared.items()
@@ -120,21 +139,22 @@ class _Program(Explorer):
 def longest_call(image: Image, decoder: Decoder, *, takes_blocks: bool) -> int:
     """The most counted instructions in `bound_step`, after `bound_reset` and any earlier steps."""
     program = _Program(image, decoder)
-    bound = _settled(program)
+    _settled(program, program.reset)
+    bound = _settled(program, program.longest_call)
     # Within a block, a counter that is not followed allows the rarest work at every input.
     program.most_work = _TIGHTENING_WORK * program.work + _LEAST_TIGHTENING_WORK
     with suppress(NoBoundError):
         while takes_blocks and (counters := program.lost_counters()):
             for origin in counters:
                 program.follow(origin)
-            bound = min(bound, _settled(program))
+            bound = min(bound, _settled(program, program.longest_call))
     return bound
 
 
-def _settled(program: _Program) -> int:
+def _settled(program: _Program, attempt: Callable[[], _Result]) -> _Result:
     """Whenever a loop's end is lost, start again, and follow the value that it needed."""
     while True:
         try:
-            return program.longest_call()
+            return attempt()
         except LostValueError as lost:
             program.follow(lost.origin)

@@ -9,7 +9,15 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from rotarray_firmware.bound.code import Compute, Decoder, Load, Node, Operand, Operation
+from rotarray_firmware.bound.code import (
+    Compute,
+    Decoder,
+    Load,
+    NoBoundError,
+    Node,
+    Operand,
+    Operation,
+)
 
 
 class Block(NamedTuple):
@@ -79,7 +87,10 @@ def _reachable(decoder: Decoder, entry: int) -> dict[Hashable, Node]:
     waiting: list[Hashable] = [entry]
     while waiting:
         if (place := waiting.pop()) not in nodes:
-            nodes[place] = decoder.node(place)
+            try:
+                nodes[place] = decoder.node(place)
+            except (LookupError, ValueError) as error:
+                raise NoBoundError("an instruction has a form that is not known") from error
             waiting += nodes[place].successors
     return nodes
 

@@ -6,6 +6,7 @@ Vector instructions matter only where they write a core register or the memory.
 import operator
 import re
 from collections.abc import Hashable
+from functools import partial
 from typing import NamedTuple
 
 from rotarray_firmware.bound import code
@@ -34,6 +35,7 @@ _OTHERWISE: tuple[Function, ...] = (
 """What csel, csinc, csinv and csneg make of their second operand."""
 _NEW = "armv8.1-m"
 _VECTOR_BYTES = 16
+_LETP, _LONGEST_LOOP = b"\x1f\xf0", 4096
 
 
 class _Then(NamedTuple):
@@ -75,7 +77,17 @@ class Helium(Thumb):
         if _is_long_shift(word):
             low, high = word >> 16 & 15, word >> 8 & 15
             return Node(1, _lost(*([low] if high == 15 else [low & 14, high])), (after,))
-        return Node(1, _vector(word), (after,))
+        return Node(1, _vector(word, self._has_tail(address)), (after,))
+
+    def _has_tail(self, address: int) -> bool:
+        """Whether it lies in a loop that ends with letp, whose last pass may skip some lanes."""
+        ahead = self._image.read(address, _LONGEST_LOOP)
+        ends = (address + found.start() for found in re.finditer(_LETP, ahead))
+        return any(
+            end % 2 == 0 and _is_loop(word) and end + 4 - _distance(word) <= address
+            for end in ends
+            for word in [self._word(end)]
+        )
 
 
 def _writes_float(step: Operation) -> bool:
@@ -123,10 +135,14 @@ def _is_system_move(word: int) -> bool:
     return word & 0xFFE0_0FFF == 0xEEE0_0A10 and word >> 12 & 15 != 15
 
 
+def _distance(word: int) -> int:
+    return (word & 0x7FE) << 1 | word >> 10 & 2
+
+
 def _loop(word: int, after: int) -> Node:
     """lr counts down: by 1, or with tail predication by the lanes of a vector."""
     count, size = _register(word, 16), word >> 20 & 7
-    distance = (word & 0x7FE) << 1 | word >> 10 & 2
+    distance = _distance(word)
     is_plain = bool(word & 0x2000)
     if word & 0xFFFF == 0xE801 or (count == "pc" and is_plain):  # vctp and lctp
         return Node(1, [], (after,))
@@ -143,14 +159,14 @@ def _loop(word: int, after: int) -> Node:
     return Node(1, [Compute("choice", operator.gt, "lr", step)], (after, again))
 
 
-def _vector(word: int) -> list[Operation]:
+def _vector(word: int, has_tail: bool) -> list[Operation]:
     high, low = word >> 16 & 15, word >> 12 & 15
     if _is_lane_move(word) or _is_system_move(word):
         return _lost(low) if word >> 20 & 1 else []
     if word & 0x0E00 != 0x0E00 or word & 0x0300_0000 == 0x0300_0000:
         return []
     if not word & 0x0200_0000:
-        return _transfer(word)
+        return _transfer(word, has_tail)
     if word & 0xFF81_0F70 == 0xEE01_0F60:  # vidup and its kin
         return _lost(high & 14)
     if word & 0xFFA0_1FF0 == 0xEEA0_0FC0:  # vshlc
@@ -164,7 +180,7 @@ def _vector(word: int) -> list[Operation]:
     return _lost(low & 14) if pair == 7 else _lost(low & 14, 2 * pair + 1)
 
 
-def _transfer(word: int) -> list[Operation]:
+def _transfer(word: int, has_tail: bool) -> list[Operation]:
     is_before, adds, writes_back, loads = (word >> bit & 1 for bit in (24, 23, 21, 20))
     base, is_whole, size = _register(word, 16), word >> 12 & 1, 1 << (word >> 7 & 3)
     scatter: list[Operation] = [] if loads else [copy("address", DATA), Store(DATA)]
@@ -173,7 +189,7 @@ def _transfer(word: int) -> list[Operation]:
     if word >> 28 == 15 and not is_before and is_whole:  # vld2 to vst4
         length = _VECTOR_BYTES * (4 if word & 1 else 2)
         step = [Compute(base, code.add, base, length)] if writes_back else []
-        return [copy("address", base), *_stores(0 if loads else length, 4), *step]
+        return [copy("address", base), *_stores(0 if loads else length, has_tail=False), *step]
     if (word >> 28 == 15 and is_whole) or not (is_before or writes_back):  # gather or scatter
         return scatter
     length = _VECTOR_BYTES
@@ -186,8 +202,20 @@ def _transfer(word: int) -> list[Operation]:
     operations: list[Operation] = [Compute("address", code.add, base, offset * is_before)]
     if writes_back:
         operations.append(Compute(base, code.add, base, offset))
-    return operations + _stores(0 if loads else length, min(length, 4))
+    return operations if loads else operations + _stores(length, has_tail=has_tail)
 
 
-def _stores(length: int, size: int) -> list[Operation]:
-    return [Store(DATA, size), Compute("address", code.add, "address", size)] * (length // size)
+def _stores(length: int, *, has_tail: bool) -> list[Operation]:
+    """Data into `length` bytes from `address` on. A word that the tail skips goes to the first."""
+    live = Compute("live", lambda count, lanes: length * count // lanes, "lr", "lanes")
+    operations: list[Operation] = [
+        copy("start", "address"),
+        live if has_tail else copy("live", length),
+    ]
+    for offset in range(0, length, 4):
+        operations += [Compute("address", partial(_lane, offset), "start", "live"), Store(DATA)]
+    return operations
+
+
+def _lane(offset: int, start: int, live: int) -> int:
+    return start + offset if offset < live else start

@@ -119,7 +119,9 @@ class Explorer:
         for touched, by_values in known.items():
             if summary := by_values.get(tuple(map(path.memory.get, touched))):
                 return touched, summary
-        machine, stack = self.machine(), int(path.registers["sp"])
+        machine, stack = self.machine(), path.registers["sp"]
+        if isinstance(stack, str):
+            raise NoBoundError("the stack's depth depends on the data")
         start = Path(0, dict(zip(self._passed, arguments, strict=True)), path.memory.copy())
         machine.used, machine.guards = self._used[function], [DATA, *guards]
         endings = self._explore(function, start, machine)

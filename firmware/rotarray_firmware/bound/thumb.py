@@ -79,7 +79,7 @@ _COMPARISONS = {"cmp": "sub", "cmn": "add", "tst": "and", "teq": "eor"}
 _MAY_SET_FLAGS = {*_SHIFTS, "and", "orr", "eor", "bic", "orn", "mul", "mov", "mvn", "rrx"}
 _SUMS = ("add", "adc", "sub", "sbc", "rsb")
 _TWO_RESULTS = re.compile(r"[su]m(ull|lal|lsld|aal)")
-_ONE_RESULT = re.compile(r"[su]|q|pkh|bf[ic]|rev|rbit|rrx|mrs")
+_ONE_RESULT = re.compile(r"[su]|q|pkh|rev|rbit|rrx|mrs")
 _NO_EFFECT = ("nop", "dmb", "dsb", "isb", "pld", "vcmp", "vcmpe", "vmsr")
 _SIZES = {"": 4, "d": 4, "h": 2, "sh": 2, "b": 1, "sb": 1}
 _FLAGS_LOST = [copy(flag, DATA) for flag in ("nz", "c", "v")]
@@ -250,6 +250,12 @@ def _result(name: str, target: str, operands: list[Operand]) -> list[Operation]:
     if name == "ubfx":
         field = Compute(target, code.shift_right, operands[1], left)
         return [field, Compute(target, operator.and_, target, (1 << int(right)) - 1)]
+    if name in ("bfi", "bfc"):
+        mask, source = ((1 << int(right)) - 1) << int(left), operands[1] if name == "bfi" else 0
+        return [
+            Compute("t", code.shift_left, source, left),
+            Compute(target, lambda old, new: old & ~mask | new & mask, target, "t"),
+        ]
     if name in ("umull", "smull"):
         high = code.high_product if name == "umull" else code.high_signed_product
         return [

@@ -5,6 +5,7 @@ import itertools
 import pytest
 
 from rotarray_firmware.targets import TARGETS
+from rotarray_firmware.targets.catalogue import with_compiler
 from support.c_designs import assert_equals_model, random_design, slow_unless
 from support.tracker_designs import TRACKERS, make_design
 
@@ -34,6 +35,13 @@ def test_targets(target, tracker, is_complex, bits):
     channels = {"sliding-surv": 8, "exponential-surv": 5, "ulv": 11}[tracker]
     keys = TRACKERS[tracker] | {"fixed.word_bits": bits}
     assert_equals_model(make_design(channels=channels, complex=is_complex, **keys), target, 200)
+
+
+@pytest.mark.slow
+def test_gcc_reads_the_saturation_flag_through_acle():
+    design = make_design(channels=5, **{"fixed.word_bits": 16, "fixed.factor_integer_bits": 2})
+    trace = assert_equals_model(design, with_compiler(TARGETS["cortex-m4"], "gcc"), 200)
+    assert 0 < trace.overflow.mean() < 1
 
 
 @pytest.mark.parametrize(
