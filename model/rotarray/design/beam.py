@@ -12,9 +12,14 @@ if TYPE_CHECKING:
 
 
 class Beam(Table):
+    """Needs a hopping window, and goes with neither `bands`, [stft] nor `directions.smoothing`."""
+
     look: Annotated[float | None, Field(ge=-360, le=360)] = None
+    """Unit gain in this direction, in degrees (MVDR). Needs [array] and complex samples."""
     reference: Annotated[int | None, Field(ge=0, le=63)] = None
+    """Or unit weight on this channel, from 0: power inversion, and the least-squares canceller."""
     weight_bits: Annotated[int, Field(ge=10, le=28)] = 18
+    """Each part of a weight."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

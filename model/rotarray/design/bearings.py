@@ -19,13 +19,23 @@ MOST_BINS = 1024
 
 
 class Directions(Table):
+    """Needs [array]."""
+
     max_sources: Annotated[int, Field(ge=1, le=16)] = 3
+    """Places in an answer."""
     elevation: Annotated[float, Field(ge=-85, le=85)] = 0.0
+    """Degrees by which the sources stand above the array's plane."""
     smoothing: Annotated[int | None, Field(ge=2, le=64)] = None
+    """Uniform lines with a hopping window: the length of the subarrays to average, forward and
+    backward. The basis then has that many rows, and gains may differ by 8 times at most."""
     every: Annotated[int, Field(ge=1, le=65_536)] = 1
+    """Results of a band from one search to the next."""
     step: float | None = None
+    """Degrees between the table's points: 0.125, 0.25, ... 4; by default by the aperture."""
     table_bits: Annotated[int, Field(ge=8, le=16)] = 16
+    """Each part of a response."""
     memory: Annotated[float | None, Field(ge=0.01, le=600)] = None
+    """With [stft]: seconds for which a vote counts; by default 2."""
 
     @field_validator("step")
     @classmethod
@@ -37,11 +47,18 @@ class Directions(Table):
 
 
 class Stft(Table):
+    """For sound: samples are real, [array] is in metres, and the window counts frames."""
+
     sample_rate: Annotated[float, Field(ge=1, le=1e9)]
+    """In Hz."""
     size: Annotated[int, Field(ge=16, le=4096)] = 512
+    """Samples in a Hann frame, a power of two. Frames overlap by half."""
     band: list[float]
+    """[low, high] in Hz. Each bin in it is a band."""
     speed: Annotated[float, Field(ge=1, le=1e9)] = 343.0
+    """Of the waves, in m/s."""
     bin_bits: Annotated[int | None, Field(ge=8, le=28)] = None
+    """Each part of a bin; by default `input_bits` + ½·log₂ `size`."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

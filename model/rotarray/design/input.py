@@ -13,7 +13,9 @@ LONGEST_CHAINED_NAME = 28
 
 class Input(Table):
     remove_dc: bool | None = None
+    """Take each channel's offset out first. `input_bits` can then be 31 at most."""
     dc_length: Annotated[int | None, Field(ge=16, le=1 << 24)] = None
+    """Snapshots over which the offset is averaged: a power of two, by default 4096."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

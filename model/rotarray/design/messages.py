@@ -30,11 +30,11 @@ def explain(error: ValidationError, schema: type[BaseModel]) -> str:
 def _fields(schema: type[BaseModel], prefix: str) -> Iterator[tuple[str, FieldInfo]]:
     for name, field in schema.model_fields.items():
         yield prefix + name, field
-        if table := _table(field):
+        if table := table_of(field):
             yield from _fields(table, f"{prefix}{name}.")
 
 
-def _table(field: FieldInfo) -> type[BaseModel] | None:
+def table_of(field: FieldInfo) -> type[BaseModel] | None:
     for kind in (field.annotation, *get_args(field.annotation)):
         if isinstance(kind, type) and issubclass(kind, BaseModel):
             return kind
@@ -48,9 +48,9 @@ def _line(fault: ErrorDetails, fields: dict[str, FieldInfo]) -> str:
     if key not in fields:
         return f"{_shorten(key)} is not a key. {_suggestion(key, fields)}"
     if fault["type"] == "missing":
-        return f"{key} is missing. Give {_allowed(key, fields[key])}."
+        return f"{key} is missing. Give {allowed_values(key, fields[key])}."
     value = _shorten(json.dumps(fault["input"], default=str, ensure_ascii=False))
-    return f"{key} = {value} is not allowed. Give {_allowed(key, fields[key])}."
+    return f"{key} = {value} is not allowed. Give {allowed_values(key, fields[key])}."
 
 
 def _shorten(text: str) -> str:
@@ -68,8 +68,8 @@ def _suggestion(key: str, fields: dict[str, FieldInfo]) -> str:
     return f"The keys there are {', '.join(siblings)}."
 
 
-def _allowed(key: str, field: FieldInfo) -> str:
-    if table := _table(field):
+def allowed_values(key: str, field: FieldInfo) -> str:
+    if table := table_of(field):
         return f"a [{key}] table with the keys {', '.join(table.model_fields)}"
     if get_origin(field.annotation) is Literal:
         return " or ".join(json.dumps(choice) for choice in get_args(field.annotation))

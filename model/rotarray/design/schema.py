@@ -32,9 +32,16 @@ Level = Annotated[float, Field(ge=1e-100, le=1e100)]
 
 class Window(Table):
     kind: Literal["sliding", "exponential", "hopping"]
+    """`sliding` and `exponential` give a result each snapshot, and `hopping` one each hop. In an
+    exponential window the snapshot of age k has weight βᵏ, with β² = 1 − 1/`length`."""
     length: Annotated[int, Field(ge=1, le=MAX_WINDOW)]
+    """Snapshots of each band. A sliding design may store 2²⁶ samples in all. A hopping window's
+    sums must fit 64 bits: 2·`input_bits` + log₂ `length`, and one more if complex."""
     hop: int | None = None
+    """Hopping only: snapshots between results, a divisor of `length`; by default `length`."""
     refresh: Annotated[int | None, Field(ge=0, le=1 << 24)] = None
+    """Sliding only: snapshots between refreshes, by default 5 to 8 windows. With 0, errors grow
+    without limit."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -52,19 +59,35 @@ class Window(Table):
 
 class Fixed(Table):
     input_bits: Annotated[int, Field(ge=4, le=32)] = 16
+    """Each real or imaginary part of a sample."""
     word_bits: WordBits = 24
+    """The default of the factor's, the basis's and the coefficients' bits."""
     factor_bits: OverrideBits = None
+    """The triangular factor, the threshold and the output."""
     factor_integer_bits: Annotated[int | None, Field(ge=1, le=32)] = None
+    """With the sign; by default from the overflow bound. Fewer gain precision, but can saturate and
+    raise the flag. Not for a hopping window."""
     basis_bits: OverrideBits = None
+    """The basis."""
     coefficient_bits: OverrideBits = None
+    """Cosines and sines."""
     rotator: Literal["multiplier", "cordic"] = "multiplier"
+    """How rotations are made. CORDIC needs no hardware multiplier, and its bits differ."""
     rounding: Literal["half_up", "truncate"] = "half_up"
+    """Of stored results."""
 
 
 class Noise(Table):
+    """Coloured noise. Only its shape counts: it is scaled to a mean power of 1 a channel. In place
+    of `factor`, `recording` may name a recording of the noise alone."""
+
     factor: list[list[float]]
+    """The lower triangular L whose L·Lᴴ is the noise's covariance; or the name of its file."""
     factor_imag: list[list[float]] | None = None
+    """The imaginary parts of those rows."""
     whiten: bool | None = None
+    """Multiply each snapshot by L⁻¹, so that results are in whitened coordinates. ULV and the SVD
+    always do. SURV by default starts from `threshold`·L instead, which costs nothing."""
 
     def matrix(self) -> NDArray[Any]:
         """The Cholesky factor as an array."""
@@ -74,20 +97,28 @@ class Noise(Table):
 
 class Hdl(Table):
     cells: Annotated[int | None, Field(ge=1, le=MAX_CHANNELS)] = None
+    """Fold the array onto fewer cells than channels; the bits stay the same."""
     lanes: int | None = None
+    """Hopping only: samples in one input beat, a divisor of `channels`; by default 1."""
     framing: bool = False
+    """Add `s_axis_tlast`, by which the Verilog keeps in step, and tag the results."""
     family: Literal["ecp5", "xc7", "ultrascale"] = "ecp5"
+    """Whose DSP blocks `explain` and `explore` count: 18 × 18, 25 × 18 or 27 × 18."""
 
 
 class Firmware(Table):
     arithmetic: Literal["fixed", "float32"] = "fixed"
+    """Of the C. Float32 is checked against floating point, not bit for bit, and is not for a
+    hopping window."""
 
 
 class DesignFile(Table):
     """What the design files of every kind share."""
 
     format: Literal[1] = 1
+    """The version of this file format."""
     name: str
+    """The prefix of every C symbol and Verilog module: an identifier of up to 40 characters."""
 
     @classmethod
     def from_dict(cls, keys: Mapping[str, Any]) -> Self:
@@ -127,19 +158,35 @@ class Design(DesignFile):
     """A tracker's design file. Make one with `load_design` or `Design.from_dict`."""
 
     algorithm: Literal["surv", "ulv", "svd"]
+    """ULV needs an exponential window; the SVD takes any but a sliding one."""
     channels: Annotated[int, Field(ge=2, le=MAX_CHANNELS)]
+    """Samples in a snapshot."""
     complex: bool = False
+    """Whether samples have I and Q parts."""
     threshold: Level = 0.0
-    """0 when `sources` stands in its place."""
+    """The rank counts the singular values above this, in the recording's units. It is required
+    unless `sources` stands in its place, and then reads 0."""
     sources: Literal["auto"] | int | None = None
+    """SVD only, in place of `threshold`: `"auto"` counts with no noise level, and a number fixes
+    the rank."""
     false_alarm: Annotated[float | None, Field(ge=1e-9, le=0.1)] = None
+    """With `"auto"`: the share of results in which noise may count as a source; by default
+    0.003."""
     full_scale: Level = 1.0
+    """The recording's value at the input word's full scale."""
     bands: Annotated[int, Field(ge=1, le=MAX_BANDS)] = 1
+    """Independent streams served in turn: row t goes to band t mod `bands`."""
     output: Literal["rank", "projection", "residual"] = "rank"
+    """Also give each snapshot's part inside, or outside, the signal subspace. Not for a hopping
+    window."""
     refinements: Annotated[int | None, Field(ge=1, le=8)] = None
+    """ULV only: steps of inverse iteration before each rank decision; by default 1."""
     input: Input = Input()
     sweeps: Annotated[float | None, Field(ge=1, le=16)] = None
+    """SVD, hopping: Jacobi sweeps for each result, which need not be whole; by default 1 to 5, by
+    `channels`."""
     passes: Annotated[int | None, Field(ge=1, le=64)] = None
+    """SVD, exponential: Jacobi passes for each snapshot; by default 2."""
     window: Window
     fixed: Fixed = Fixed()
     noise: Noise | None = None

@@ -17,8 +17,12 @@ class SensorArray(Table):
     """Lengths are in wavelengths, or in metres for sound. A gain is [real, imaginary]."""
 
     spacing: Annotated[float | None, Field(ge=1e-6, le=1e3)] = None
+    """A uniform line along x, with this step."""
     positions: list[list[float]] | None = None
+    """Or [x, y] for each channel."""
     gains: list[list[float]] | None = None
+    """Each channel's gain, or the name of the file that `rotarray calibrate` wrote. Only their
+    ratios count, but for the level of a beam."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -32,24 +32,39 @@ SAFETY = math.sqrt(2)
 
 class Memory(Table):
     kind: Literal["exponential"] = "exponential"
+    """The only kind."""
     length: Annotated[int, Field(ge=2, le=MAX_WINDOW)] = 48
+    """In samples."""
 
 
 class KnownNoise(Table):
+    """In place of `level` and `whitening`, `recording` may name a file of the noise alone, to which
+    a filter of `order` 8 is fitted."""
+
     level: Level | None = None
+    """The noise's RMS value after whitening. With `track` it is optional, and serves the first
+    frame."""
     track: bool | None = None
+    """Find the noise's level and colour, and follow them."""
     whitening: list[float] | None = None
+    """a₁, a₂, ... of the filter 1 + a₁/z + ... that makes the noise white."""
 
 
 class DenoiserDesign(DesignFile):
     """A denoiser's design file. Make one with `load_denoiser` or `DenoiserDesign.from_dict`."""
 
     algorithm: Literal["denoiser"]
+    """The kind of design."""
     taps: Annotated[int, Field(ge=2, le=MAX_TAPS)] = 8
+    """The delay line's length. The output is `taps` − 1 samples late."""
     gain: Literal["ls", "mv"] = "mv"
+    """Least squares, or minimum variance."""
     floor: Annotated[float | None, Field(ge=0, le=0.99)] = None
+    """The share of the input that is kept; 0.1 suits speech."""
     sample_rate: Level | None = None
+    """That of `noise.recording`, or else 8000. A recording at another rate draws a warning."""
     full_scale: Level = 1.0
+    """The recording's value at the input word's full scale. Inputs have at most 24 bits."""
     noise: KnownNoise
     window: Memory = Memory()
     fixed: Fixed = Fixed()

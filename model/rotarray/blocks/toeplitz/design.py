@@ -16,9 +16,13 @@ IntegerBits = Annotated[int | None, Field(ge=2, le=32)]
 
 class ToeplitzFixed(Table):
     word_bits: WordBits = 24
+    """Of the input, R and the reflection coefficients."""
     integer_bits: Annotated[int, Field(ge=2, le=31)] = 2
+    """Of the input and R, with the sign. 2 is enough for a definite matrix."""
     reflection_integer_bits: IntegerBits = None
+    """By default 2·`integer_bits` − 2."""
     pivot_bits: Annotated[int, Field(ge=1, le=30)] = 4
+    """A pivot below 2^`pivot_bits` LSBs is nearly singular."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -38,16 +42,24 @@ class ToeplitzFixed(Table):
 
 class ToeplitzHdl(Table):
     cells: Annotated[int | None, Field(ge=1, le=MAX_ORDER)] = None
+    """Fewer than `order` take less logic and more clocks."""
 
 
 class ToeplitzDesign(DesignFile):
     """A Toeplitz array's design file. Make one with `load_toeplitz_design` or `from_dict`."""
 
     algorithm: Literal["toeplitz"]
+    """The kind of design."""
     order: Annotated[int, Field(ge=2, le=MAX_ORDER)]
+    """Rows of T."""
     shift: float = 0.0
+    """Added to the diagonal. The C and the Verilog take it at run time."""
     full_scale: Level = 1.0
+    """The unit of T and the shift; R's is its square root. t₀ + shift must lie within twice
+    this."""
     tolerance: Annotated[float, Field(ge=1e-9, le=1)] = 1e-4
+    """What `explore` must reach: the largest entry of |RᵀDR − T − shift·I| over the largest of T +
+    shift·I."""
     fixed: ToeplitzFixed = ToeplitzFixed()
     hdl: ToeplitzHdl = ToeplitzHdl()
 
