@@ -155,7 +155,7 @@ class DesignFile(Table):
 
 
 class Design(DesignFile):
-    """A tracker's design file. Make one with `load_design` or `Design.from_dict`."""
+    """A subspace design's file. Make one with `load_design` or `Design.from_dict`."""
 
     algorithm: Literal["surv", "ulv", "svd"]
     """ULV needs an exponential window; the SVD takes any but a sliding one."""

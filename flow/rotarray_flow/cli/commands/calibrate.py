@@ -1,4 +1,8 @@
-"""`rotarray calibrate`."""
+"""`rotarray calibrate`.
+
+The file has a row of `real,imag` for each channel, by which its ideal response is multiplied. For
+sound, one gain holds for the whole band.
+"""
 
 from pathlib import Path
 

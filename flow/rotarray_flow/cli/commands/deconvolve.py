@@ -1,4 +1,7 @@
-"""`rotarray deconvolve`."""
+"""`rotarray deconvolve`.
+
+JSON keys: `samples`, `signals`, `rank`, `tolerance`, `out`, `plot`, `firmware`.
+"""
 
 from pathlib import Path
 

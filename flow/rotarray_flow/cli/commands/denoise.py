@@ -1,4 +1,10 @@
-"""`rotarray denoise`."""
+"""`rotarray denoise`.
+
+The output is WAV, FLAC or NPY, and a WAV keeps its sample type. Without a reference, the signal
+needs pauses and 2,048 samples a band. With `--design`, the noise flags, `--gain`, `--floor` and
+`--track` replace its keys, and a real ULV tracker's design serves too. JSON keys: `samples`,
+`channels`, `sample_rate`, `level_change_db`, `out`, `plot`, `analysis`.
+"""
 
 from dataclasses import asdict
 from pathlib import Path

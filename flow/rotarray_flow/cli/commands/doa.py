@@ -1,4 +1,11 @@
-"""`rotarray doa`."""
+"""`rotarray doa`.
+
+The engine runs the tracker alone; all else runs on the host. For sound, each STFT band has a
+tracker, and `rank` is the largest of theirs. The CSV has `sample`, `seconds`, `rank`,
+`angle_1_deg` and so on. JSON keys: `sources` (strongest first, each with `angle`, `level_db`,
+`fit`, `first` and `last`), `notes`, `angles` (at the last snapshot), `reason`, `rank`,
+`convention`, `method`, `engine`, `design`, `out`, `plot`.
+"""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal

@@ -1,4 +1,11 @@
-"""`rotarray explore`."""
+"""`rotarray explore`.
+
+Beside `design.toml` and `report.html`, a tracker's study has `points.csv`, with a row for each
+design measured, and `study.json`, which is what `--json` prints. From a long recording it takes
+eight pieces, the loudest among them, and it repeats a short one. The search spends only a fifth of
+the room between the widest words' agreement and your target, and half of it for the errors. Cost is
+the estimated LUTs, and 600 for each DSP block.
+"""
 
 from pathlib import Path
 from typing import Annotated, Any, Literal

@@ -1,4 +1,10 @@
-"""`rotarray init`."""
+"""`rotarray init`.
+
+The threshold is the middle of the lowest gap of 5 dB or more above the noise, or else
+1.24·σ·(√n + √m). The window has four snapshots a channel, and at least 32; it slides unless that
+needs more than 26 bits. With `--target`, a processor's instructions count 1.5 clocks each. It
+replaces a file only if it wrote that file and you have not edited it, or with `--force`.
+"""
 
 from pathlib import Path
 from typing import Literal

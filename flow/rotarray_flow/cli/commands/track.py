@@ -1,4 +1,12 @@
-"""`rotarray track`."""
+"""`rotarray track`.
+
+The NPZ file holds `format` and the arrays of a [`Trace`](python.md#trace), with fixed-point values
+stored exactly; a CSV file has a row for each result. A denoiser gives `output` and `overflow`, and
+a Toeplitz array `R`, `signs`, `reflection`, `overflow` and `singular`. A warning names the cure
+when samples clip or use few bits, when the threshold is under the rounding noise, and when the rank
+never leaves 0 or full. JSON keys: `engine`, `snapshots`, `saved_states`, `overflows`,
+`rank_counts`, `out`.
+"""
 
 from dataclasses import asdict
 from pathlib import Path

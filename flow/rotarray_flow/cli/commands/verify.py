@@ -1,4 +1,16 @@
-"""`rotarray verify`."""
+"""`rotarray verify`.
+
+Each engine runs the recording, and corner cases across the controls' range. The first bit that
+differs from the model's fails it, and so does a build error, a crash or a hang. A simulator also
+runs the cocotb benches. The model is held to its bound against floating point; its agreement with
+the SVD is only noted unless `--agreement` is given.
+
+With `--dir`, every file is accounted for. `c` also builds the example, and a simulator also runs
+the plain bench. If the C was edited where the host's build does not look, the engine that compiles
+that part runs too. The last check fails on a missing source or bench, or on changed vectors, and
+names each file that the chosen engines do not use. JSON keys: `passed`, and `checks`, each with
+`name`, `status` (`passed`, `failed`, `skipped` or `noted`), `detail` and `figures`.
+"""
 
 from dataclasses import asdict
 from pathlib import Path

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """A tracker's results for T snapshots, with its state after K of them.
+    """T results, one a snapshot or a hop, with the state after K of them.
 
     Fixed-point values are exact, so two engines agree bit for bit when their arrays are equal.
     """
@@ -18,9 +18,9 @@ class Trace:
     rank: NDArray[np.int16]
     """(T,)"""
     overflow: NDArray[np.bool_]
-    """(T,) Whether that snapshot's input, or any value computed for it, was clipped."""
+    """(T,) Whether that result's input, or any value computed for it, was clipped."""
     at: NDArray[np.int64]
-    """(K,) The snapshots after which the state was saved, counted from the engine's first."""
+    """(K,) The results after which the state was saved, counted from the engine's first."""
     basis: NDArray[Any]
     """(K, m, m) Unitary; the first `rank` columns span the signal subspace."""
     factor: NDArray[Any]
