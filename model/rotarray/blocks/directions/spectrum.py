@@ -18,7 +18,8 @@ _STATES_PER_BLOCK = 16
 def spectrum_plots(block: "DirectionsBlock", blocks: Iterable[Array]) -> list[Plot]:
     """Of a late result that has the count seen most often; none if no result has a source."""
     plan, core, results = block.search, block.core.model(), block.outputs[0]
-    latest, seen = {}, np.zeros(plan.channels, np.int64)
+    latest: dict[int, tuple[int, Array]] = {}
+    seen = np.zeros(plan.channels, np.int64)
     for rows in blocks:
         first, last = results.count(core.taken), results.count(core.taken + len(rows))
         save, at, _ = block.requests(core.taken, len(rows), (last - first) // _STATES_PER_BLOCK + 1)
