@@ -123,18 +123,6 @@ class Codes:
     def name(self, member: Enum) -> str:
         return f"{self._prefix}_{member.name}"
 
-    def has(self, *names: str) -> bool:
-        return any(name in self for name in names)
-
-    def labels(self, *names: str) -> str:
-        """For a case item."""
-        return ", ".join(f"{self._prefix}_{name}" for name in names if name in self)
-
-    def test(self, signal: str, *names: str) -> str:
-        """Whether `signal` is one of those `names` that the design uses."""
-        tests = [f"{signal} == {self._prefix}_{name}" for name in names if name in self]
-        return " || ".join(tests) or "1'b0"
-
     def constants(self) -> dict[str, Constant]:
         return {
             self.name(member): Constant(number, member.value, self.bits)
@@ -146,11 +134,3 @@ class Codes:
         bits, wanted = 1 << self.bits, set(members)
         terms = [f"{bits}'b1 << {self.name(each)}" for each in self._members if each in wanted]
         return Constant(" | ".join(terms) or 0, meaning, bits)
-
-    def declarations(self, mentioned: set[str]) -> list[str]:
-        return [
-            f"localparam [{self.bits - 1}:0] {self.name(member)} = {sized(number, self.bits)};"
-            f"  // {member.value}"
-            for number, member in enumerate(self._members)
-            if self.name(member) in mentioned
-        ]
