@@ -1,4 +1,4 @@
-"""Bearings on the device: the figures of docs/bearings.md.
+"""Bearings on the device: the figures of docs/results.md.
 
 Run: python benchmarks/bearings.py [errors] [talkers] [processor] [bits] [latency] [clock]
 `talkers` needs ROTARRAY_RECORDINGS and pyroomacoustics. `clock` takes a quarter of an hour.

@@ -1,4 +1,4 @@
-"""The floating-point methods on speech: the tables and plots of docs/denoising.md.
+"""The floating-point methods on speech: the tables and plots of docs/results.md.
 
 Run: ROTARRAY_RECORDINGS=FOLDER python benchmarks/denoising.py [PART ...] [--images docs/images]
 """

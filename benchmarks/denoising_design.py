@@ -1,4 +1,4 @@
-"""The streaming denoiser's work on each engine, and their equality: a table in docs/denoising.md.
+"""The streaming denoiser's work on each engine, and their equality: a table in docs/results.md.
 
 Run: ROTARRAY_RECORDINGS=FOLDER python benchmarks/denoising_design.py
 """

@@ -1,4 +1,4 @@
-"""SNR, PESQ and STOI beside RNNoise, Speex and log-MMSE: the first tables of docs/denoising.md.
+"""SNR, PESQ and STOI beside RNNoise, Speex and log-MMSE: the first tables of docs/results.md.
 
 Run: ROTARRAY_RECORDINGS=FOLDER python benchmarks/denoising_quality.py [VOICE.wav ...]
 Voices that are named take the place of the usual two.

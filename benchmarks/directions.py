@@ -1,4 +1,4 @@
-"""Direction errors on the SURV paper's scene: the table and plot of docs/directions.md.
+"""Direction errors on the SURV paper's scene: the table and plot of docs/results.md.
 
 Run: python benchmarks/directions.py [--snapshots 15000] [--images docs/images]
 """

@@ -1,4 +1,4 @@
-"""Logic and clock after synthesis, and after place and route: docs/fpga-cost.md's tables.
+"""Logic and clock after synthesis, and after place and route: docs/results.md's tables.
 
 Run: python benchmarks/fpga_cost.py [unfolded] [small] [clock] [cells] [agreement]
 All of it takes most of an hour on one core. Results are cached by content.

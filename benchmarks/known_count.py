@@ -1,4 +1,4 @@
-"""PAST and FAPI, which must be told the count, beside SURV and ULV: a table in docs/choosing.md.
+"""PAST and FAPI, which must be told the count, beside SURV and ULV: a table in docs/results.md.
 
 PAST is Yang's (1995), and FAPI is Badeau, David and Richard's (2005).
 Run: python benchmarks/known_count.py

@@ -1,4 +1,4 @@
-"""Repeat the papers' experiments: print the tables of docs/papers.md and draw its plots.
+"""Repeat the papers' experiments: print the tables of docs/results.md and draw its plots.
 
 Run: python benchmarks/papers.py [utv | toeplitz | surv] [--images docs/images] [--share 0.1]
 """

@@ -1,4 +1,4 @@
-"""The array's cycles on its slowest data, simulated beside the formula: docs/rtl.md's table.
+"""The array's cycles on its slowest data, simulated beside the formula: docs/results.md's table.
 
 Run: python benchmarks/rtl_cycles.py
 """

@@ -1,4 +1,4 @@
-"""The figures of docs/toeplitz-array.md.
+"""The figures of docs/results.md.
 
 Run: python benchmarks/toeplitz_array.py [speech] [paper] [orders] [cycles] [processors] [fpga]
 

@@ -1,4 +1,4 @@
-"""The trackers' rank and subspace against the SVD: the tables of docs/choosing.md.
+"""The trackers' rank and subspace against the SVD: the tables of docs/results.md.
 
 Run: python benchmarks/tracker_accuracy.py [exact] [long] [compare] [ecg] [interferer] [costs]
 The ecg table needs ROTARRAY_RECORDINGS.

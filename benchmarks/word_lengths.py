@@ -1,4 +1,4 @@
-"""Hold `rotarray explore` to its claims, and print the tables of docs/word-lengths.md.
+"""Hold `rotarray explore` to its claims, and print the tables of docs/results.md.
 
 Run: python benchmarks/word_lengths.py [scenes | prediction | speed]
 """

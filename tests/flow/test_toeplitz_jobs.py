@@ -1,5 +1,4 @@
 import json
-import re
 from pathlib import Path
 
 import numpy as np
@@ -131,14 +130,6 @@ def test_explore_names_a_shift_for_example_2(run):
     assert "Shift 1e-05 needs" in result["verdict"] and "full_scale" in result["messages"]
     assert "&lt;b&gt;.npy" in Path("study/report.html").read_text()
     assert not Path("study/design.toml").exists()
-
-
-def test_the_manuals_design_and_python_run(run):
-    page = (Path(__file__).parents[2] / "docs" / "toeplitz-array.md").read_text("utf-8")
-    code = dict(re.findall(r"^```(\w*)\n(.*?)^```", page, re.DOTALL | re.MULTILINE))
-    Path("design.toml").write_text(code["toml"])
-    assert "Q2.22" in str(run("explain design.toml"))
-    exec(code["python"], {})
 
 
 def test_explore_says_when_there_is_no_factorisation(run):

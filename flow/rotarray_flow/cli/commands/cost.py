@@ -1,4 +1,20 @@
-"""`rotarray cost`."""
+"""`rotarray cost`.
+
+A processor runs the recording from reset, or else a built-in scene. Its JSON keys:
+
+- `instructions_per_snapshot`: the mean, once a sliding window is full.
+- `snapshots_per_call`: 1, or for `push_block` those from one result to the next.
+- `worst_instructions`, `bound_instructions`: the most that a call took, and can take on any data.
+  Without a bound that is null, and `why_no_bound` has the cause.
+- `snapshots_per_second`: by the bound, or else the worst call, at one instruction a cycle.
+  `mean_snapshots_per_second` is by the mean, which needs a buffer before the library.
+- `code_bytes`, `ram_bytes`, `stack_bytes`; and `calls`, the routines needed from the compiler's
+  library, which `code_bytes` leaves out.
+
+An FPGA's are `luts`, `flip_flops`, `dsps`, `block_rams`, `fmax_mhz`, `cycles_per_snapshot` on the
+worst data, `latency_cycles` and `shortages`. The parts are the LFE5U-85F at speed grade 6, the
+iCE40 HX8K and the 7 series. LUTs include those of carry chains and distributed RAM.
+"""
 
 from pathlib import Path
 

@@ -2,8 +2,9 @@
 
 The threshold is the middle of the lowest gap of 5 dB or more above the noise, or else
 1.24·σ·(√n + √m). The window has four snapshots a channel, and at least 32; it slides unless that
-needs more than 26 bits. With `--target`, a processor's instructions count 1.5 clocks each. It
-replaces a file only if it wrote that file and you have not edited it, or with `--force`.
+needs more than 26 bits. With `--target`, a processor's clocks are its bound on instructions, or
+1.5 times their mean if that is more; if nothing keeps up, the exit status is 1. It replaces a file
+only if it wrote that file and you have not edited it, or with `--force`.
 """
 
 from pathlib import Path

@@ -1,6 +1,6 @@
 """The widths that a rank decision needs, from the growth of rounding errors.
 
-docs/word-lengths.md derives the formulas. Levels are in units of full scale.
+docs/arithmetic.md derives the formulas. Levels are in units of full scale.
 """
 
 import math

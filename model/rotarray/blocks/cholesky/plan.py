@@ -1,6 +1,6 @@
 """The widths, the shift and the loading of the Cholesky factorisation.
 
-docs/hopping.md shows why no covariance can overflow it or make a pivot negative.
+docs/arithmetic.md shows why no covariance can overflow it or make a pivot negative.
 """
 
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The array's errors, and their worst case to first order, which docs/toeplitz-array.md derives."""
+"""The array's errors, and their worst case to first order, which docs/arithmetic.md derives."""
 
 import math
 from typing import NamedTuple

@@ -133,6 +133,6 @@ def test_any_value_gives_a_plan_or_a_clear_error(key, value):
 
 
 def test_the_manual_lists_every_key():
-    manual = (Path(__file__).parents[4] / "docs" / "design-file.md").read_text("utf-8")
+    manual = (Path(__file__).parents[4] / "docs" / "reference" / "keys.md").read_text("utf-8")
     leaves = [key for key in KEYS if not any(other.startswith(f"{key}.") for other in KEYS)]
     assert [key for key in leaves if f"`{key}`" not in manual] == []
