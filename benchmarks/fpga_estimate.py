@@ -37,8 +37,6 @@ FITTED = [
     (2, 14, COMPLEX | EXPONENTIAL),
     (3, 22, ULV | cells(1)),
     (2, 10, CORDIC),
-    (3, 14, CORDIC | EXPONENTIAL | cells(1)),
-    (2, 14, SVD),
     (8, 18, COMPLEX),
 ]
 HELD_OUT = [

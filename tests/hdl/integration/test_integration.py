@@ -69,5 +69,8 @@ def test_the_synthesised_netlist_passes_the_plain_bench(tmp_path, changes):
     design = make_design(**SMALL | changes, **{"hdl.cells": 1})
     files = hdl_files(design)
     bench = {name: text for name, text in files.items() if name.startswith("tb/")}
-    gates = {"gates.v": gate_netlist(files, "tracker"), "tracker.f": "gates.v\n"}
+    # A ring may start at any address, but gates never leave an X. So it is given one.
+    ring_address = re.compile(r"^( +reg .*in_ram\.read_address_reg );", re.MULTILINE)
+    netlist = ring_address.sub(r"\1= 1;", gate_netlist(files, "tracker"))
+    gates = {"gates.v": netlist, "tracker.f": "gates.v\n"}
     assert run_as_the_readme_says(tmp_path, design, bench | gates).startswith("PASS")

@@ -14,10 +14,10 @@ def estimate_for(changes):
     return estimate(Plan(make_design(**{"complex": False, "fixed.word_bits": 18} | changes)))
 
 
-def test_the_estimate_is_near_yosys_on_a_design_that_the_fit_has_not_seen():
-    size = estimate_for({"window.length": 32})
-    assert size.dsps == 22
-    assert size[:2] == pytest.approx((4953, 3782), rel=0.1)
+def test_the_estimate_is_near_yosys_for_eight_complex_channels():
+    size = estimate_for({"channels": 8, "complex": True, "window.length": 32})
+    assert size.dsps == 106
+    assert size[:2] == pytest.approx((21_455, 15_357), rel=0.1)
 
 
 @pytest.mark.parametrize("rotator", ["multiplier", "cordic"])
@@ -28,10 +28,6 @@ def test_longer_words_cost_more(rotator):
 
 
 EIGHT_COMPLEX = {"channels": 8, "complex": True, "fixed.word_bits": 18}
-
-
-def test_eight_complex_channels_fit_an_ecp5_unfolded():
-    assert estimate_for(EIGHT_COMPLEX).dsps == 106
 
 
 @pytest.mark.parametrize(

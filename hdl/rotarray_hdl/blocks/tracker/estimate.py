@@ -41,7 +41,7 @@ class Sizes(NamedTuple):
     folding: float
     """The same again where a cell serves several positions."""
     scaling: float
-    """The same again where the cells also forget, or form an output."""
+    """The same for each part, where the cells also forget, or form an output."""
     products: float
     """The DSP blocks' results, which are registered and summed."""
     partials: float
@@ -50,8 +50,8 @@ class Sizes(NamedTuple):
     """The CORDIC stages and the multipliers made of adders."""
 
 
-LUTS = Sizes(964, 45.3, 34, 19.4, 17.6, 0.981, 1.57, 1.73)
-FLIP_FLOPS = Sizes(405, 42.4, 17.3, 0, 5.44, 1.57, 0.542, 0.548)
+LUTS = Sizes(796, 0.573, 13.6, 29.5, 23.3, 4.35, 1.05, 2.47)
+FLIP_FLOPS = Sizes(551, 4.23, 6.91, 4.39, 3.64, 3.33, 0.709, 0.894)
 
 _SVD_HEADS = 1.5
 """The Jacobi step's pivots and the sorted values, as a multiple of the head."""
@@ -92,7 +92,7 @@ def sizes_of(plan: Plan) -> Sizes:
         * (1 + _SVD_HEADS * plan.is_svd),
         cells=words,
         folding=words * (pipeline.fold > 1),
-        scaling=words * (plan.has_output or plan.forgets),
+        scaling=words * parts * (plan.has_output or plan.forgets),
         products=sum(a + b for a, b, _ in products),
         partials=sum((DSP_BLOCKS["ecp5"].count(each) - 1) * max(each) for each in products),
         adders=_adder_bits(plan, plan.rotator) if isinstance(plan.rotator, Cordic) else 0,
