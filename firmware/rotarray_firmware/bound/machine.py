@@ -88,12 +88,12 @@ class Followed:
 
     def forget(self, memory: Memory, addresses: Iterable[int]) -> None:
         for address in addresses:
-            if self._is_pointer(memory[address]):
+            if self.is_pointer(memory[address]):
                 memory[address] = f"*{address}"
             elif not isinstance(memory[address], str):
                 del memory[address]
 
-    def _is_pointer(self, cell: Cell) -> bool:
+    def is_pointer(self, cell: Cell) -> bool:
         return type(cell) is int and (cell in self._ram or STACK_FLOOR <= cell <= STACK_TOP)
 
     def _absorb(self, path: Path, other: Path, function: int) -> None:
@@ -101,7 +101,7 @@ class Followed:
         mine, theirs = path.registers, other.registers
         for name, value in mine.items():
             if type(value) is not str and (rival := theirs.get(name, DATA)) != value:
-                star = "*" if self._is_pointer(value) or self._is_pointer(rival) else ""
+                star = "*" if self.is_pointer(value) or self.is_pointer(rival) else ""
                 mine[name] = rival if type(rival) is str else f"{star}{function}:{name}"
         if path.memory != other.memory:
             differing = [at for at, cell in path.memory.items() if other.memory.get(at) != cell]

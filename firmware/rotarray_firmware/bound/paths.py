@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Container
 from dataclasses import dataclass, field
+from functools import partial
 from heapq import heappop, heappush
 from typing import NamedTuple
 
@@ -20,6 +21,8 @@ from rotarray_firmware.bound.machine import (
 _MOST_OPERATIONS = 50_000_000
 """About a minute's work."""
 _OPERATIONS_A_BLOCK = 16
+_COSTLY, _COSTLY_VALUES = 100_000, 3
+"""The operations of one call, and the values of one argument that may each cost so many."""
 _CALL_SLACK = 4
 """Another caller may take this many more instructions to set up the arguments."""
 _UNTOUCHED = "the caller's"
@@ -69,6 +72,7 @@ class Explorer:
         self._passed = (*decoder.volatile, "sp", "counting")
         self._blocks: dict[int, list[Block]] = {}
         self._arguments: dict[int, set[str]] = {}
+        self._costly_values: dict[tuple[int, str], set[int]] = defaultdict(set)
         self._used: dict[int, set[int]] = defaultdict(set)
         self._callers: dict[int, set[int]] = defaultdict(set)
         self.work, self.most_work = 0, _MOST_OPERATIONS
@@ -114,6 +118,7 @@ class Explorer:
     ) -> tuple[tuple[int, ...], Summary]:
         read = self._arguments_of(function)
         arguments = [path.registers.get(x, DATA) if x in read else _UNTOUCHED for x in self._passed]
+        arguments = [*map(partial(self._blurred, function), self._passed, arguments)]
         key = tuple(DATA if type(value) is str else value for value in arguments)
         known = self._summaries[function].setdefault(key, {})
         for touched, by_values in known.items():
@@ -124,7 +129,12 @@ class Explorer:
             raise NoBoundError("the stack's depth depends on the data")
         start = Path(0, dict(zip(self._passed, arguments, strict=True)), path.memory.copy())
         machine.used, machine.guards = self._used[function], [DATA, *guards]
+        before = self.work
         endings = self._explore(function, start, machine)
+        if self.work - before > _COSTLY:
+            for name, value in zip(self.decoder.volatile, arguments, strict=False):
+                if isinstance(value, int) and not self.followed.is_pointer(value):
+                    self._costly_values[function, name].add(value)
         touched = tuple(sorted(at for at in machine.touched if not STACK_FLOOR <= at < stack))
         for ending in endings:
             ending.registers = {name: ending.registers[name] for name in self._passed}
@@ -136,6 +146,13 @@ class Explorer:
                     del ending.registers[name]
         known.setdefault(touched, {})[tuple(map(path.memory.get, touched))] = summary
         return touched, summary
+
+    def _blurred(self, function: int, register: str, value: Value) -> Value:
+        """A costly function is not explored again for each band, unless its loops need to know."""
+        if len(self._costly_values.get((function, register), ())) < _COSTLY_VALUES:
+            return value
+        origin = f"{function}:argument {register}"
+        return origin if self.followed.is_new(origin) else value
 
     def _arguments_of(self, function: int) -> set[str]:
         if function not in self._blocks:
