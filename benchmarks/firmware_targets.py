@@ -77,7 +77,8 @@ void target_main(void)
 @cache
 def on_scene(design: Design, target: str) -> ProcessorCost:
     scene = switching_scene(544, channels=design.channels, is_complex=design.complex)
-    return processor_cost(design.changed({"threshold": scene.threshold}), target, scene.samples)
+    design = design.changed({"threshold": scene.threshold})
+    return processor_cost(design, target, scene.samples, bounds=False)
 
 
 def mean_and_worst(changes: dict, target: str) -> str:

@@ -40,11 +40,14 @@ def test_a_flowgraph_gives_what_track_gives(case, tmp_path):
     rows = block.corners(300 + 3 * block.settling)
     rows = rows.astype(np.complex64 if np.iscomplexobj(rows) else np.float32) * 0.9
     rows[100, 0] = 1e6
+    if case == "toeplitz":
+        rows[:, -1] = block.design.shift
     np.save(tmp_path / "rows.npy", rows)
     command = [*python(), FLOWGRAPH, "gnuradio", block.name, "rows.npy", "out.npz"]
     run_tool(command, what="GNU Radio", cwd=tmp_path, environment=headless(tmp_path), timeout=120)
 
-    expected, found = track(block.design, rows).arrays(), dict(np.load(tmp_path / "out.npz"))
+    recording = rows[:, :-1] if case == "toeplitz" else rows
+    expected, found = track(block.design, recording).arrays(), dict(np.load(tmp_path / "out.npz"))
     if case == "toeplitz":
         expected["R"] = expected["R"][:, *np.triu_indices(block.plan.order)]
         expected["negative"] = expected["signs"] < 0

@@ -19,8 +19,8 @@ from rotarray_firmware.bound.paths import Explorer
 
 _Result = TypeVar("_Result")
 _State = frozenset[tuple[int, Cell]]
-_TIGHTENING_WORK, _LEAST_TIGHTENING_WORK = 4, 10_000_000
-"""What a tighter bound may cost: a multiple of the first bound's operations, and some more."""
+_MOST_COUNTERS = 3
+"""More cells than this that one function tests and advances are an array of running sums."""
 
 
 class _Peers:
@@ -45,8 +45,10 @@ class _EveryVariable:
 
 
 class _Program(Explorer):
-    def __init__(self, image: Image, decoder: Decoder) -> None:
+    def __init__(self, image: Image, decoder: Decoder, *, follows_counters: bool) -> None:
         super().__init__(image, decoder)
+        self._follows_counters = follows_counters
+        self._sums: set[str] = set()
         self._peers: list[_Peers] = []
         self._inside: set[_Peers] = set()
         self._entries: set[int] = set()
@@ -92,9 +94,19 @@ class _Program(Explorer):
                 waiting = list(seen)
         return longest
 
-    def lost_counters(self) -> list[str]:
-        counters = filter(self.followed.is_new, self.followed.tested & self.followed.advanced)
-        return [x for x in counters if not any(int(x) in peers.cells for peers in self._peers)]
+    def explored(self) -> None:
+        if not self._follows_counters:
+            return
+        counters = [
+            origin
+            for origin in (self.followed.tested & self.followed.advanced) - self._sums
+            if self.followed.is_new(origin)
+            and not any(int(origin) in peers.cells for peers in self._peers)
+        ]
+        if len(counters) > _MOST_COUNTERS:
+            self._sums.update(counters)
+        elif counters:
+            raise LostValueError(min(counters))
 
     def call(self, function: int, path: Path, machine: Machine) -> list[Path]:
         name, first = self.image.functions.get(function, ""), self.decoder.volatile[0]
@@ -138,17 +150,16 @@ class _Program(Explorer):
 
 def longest_call(image: Image, decoder: Decoder, *, takes_blocks: bool) -> int:
     """The most counted instructions in `bound_step`, after `bound_reset` and any earlier steps."""
-    program = _Program(image, decoder)
+    if takes_blocks:
+        # A counter that is not followed would allow the rarest work at every input of a block.
+        with suppress(NoBoundError):
+            return _bound(_Program(image, decoder, follows_counters=True))
+    return _bound(_Program(image, decoder, follows_counters=False))
+
+
+def _bound(program: _Program) -> int:
     _settled(program, program.reset)
-    bound = _settled(program, program.longest_call)
-    # Within a block, a counter that is not followed allows the rarest work at every input.
-    program.most_work = _TIGHTENING_WORK * program.work + _LEAST_TIGHTENING_WORK
-    with suppress(NoBoundError):
-        while takes_blocks and (counters := program.lost_counters()):
-            for origin in counters:
-                program.follow(origin)
-            bound = min(bound, _settled(program, program.longest_call))
-    return bound
+    return _settled(program, program.longest_call)
 
 
 def _settled(program: _Program, attempt: Callable[[], _Result]) -> _Result:

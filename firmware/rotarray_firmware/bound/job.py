@@ -1,12 +1,14 @@
 """The bound for any block."""
 
+from functools import cache
+
 from rotarray.block.contract import Block
 from rotarray_codegen.templates import render
 from rotarray_firmware.bound.calls import longest_call
 from rotarray_firmware.bound.code import Decoder, Image, NoBoundError
 from rotarray_firmware.bound.riscv import RiscV
 from rotarray_firmware.side import c_side
-from rotarray_firmware.targets import Target, build_program
+from rotarray_firmware.targets import Program, Target, build_program
 from rotarray_firmware.targets.catalogue import require_extra
 
 
@@ -23,9 +25,14 @@ def bound_instructions(block: Block, target: Target) -> int:
     side = c_side(block)
     context = {"side": side, "block": block, "name": block.name, "inputs": inputs_per_call(block)}
     program = build_program(target, side.files(), render(__package__, "step.c.j2", **context))
+    return _bound(program, side.takes_blocks)
+
+
+@cache
+def _bound(program: Program, takes_blocks: bool) -> int:
     require_extra("elftools")
     image = Image(program.folder / "program")
-    return longest_call(image, _decoder(image, target), takes_blocks=side.takes_blocks)
+    return longest_call(image, _decoder(image, program.target), takes_blocks=takes_blocks)
 
 
 def _decoder(image: Image, target: Target) -> Decoder:

@@ -75,7 +75,7 @@ class Explorer:
         self._costly_values: dict[tuple[int, str], set[int]] = defaultdict(set)
         self._used: dict[int, set[int]] = defaultdict(set)
         self._callers: dict[int, set[int]] = defaultdict(set)
-        self.work, self.most_work = 0, _MOST_OPERATIONS
+        self._work = 0
         self._summaries: dict[int, dict[tuple[Value, ...], _ByCells]] = defaultdict(dict)
 
     def follow(self, origin: str) -> None:
@@ -87,6 +87,9 @@ class Explorer:
         for function in functions:
             self._summaries.pop(function, None)
             self.drop_summaries(self._callers[function])
+
+    def explored(self) -> None:
+        """Called when a function's paths have been followed to their ends."""
 
     def machine(self) -> Machine:
         return Machine(self.image, self.followed, self.kept)
@@ -129,9 +132,10 @@ class Explorer:
             raise NoBoundError("the stack's depth depends on the data")
         start = Path(0, dict(zip(self._passed, arguments, strict=True)), path.memory.copy())
         machine.used, machine.guards = self._used[function], [DATA, *guards]
-        before = self.work
+        before = self._work
         endings = self._explore(function, start, machine)
-        if self.work - before > _COSTLY:
+        self.explored()
+        if self._work - before > _COSTLY:
             for name, value in zip(self.decoder.volatile, arguments, strict=False):
                 if isinstance(value, int) and not self.followed.is_pointer(value):
                     self._costly_values[function, name].add(value)
@@ -206,8 +210,8 @@ class Explorer:
         return [after for path in paths for after in self.call(block.callee, path, machine)]
 
     def _spend(self, operations: int) -> None:
-        self.work += operations
-        if self.work > self.most_work:
+        self._work += operations
+        if self._work > _MOST_OPERATIONS:
             raise NoBoundError("the code has too many paths")
 
     def _end_pass(self, function: int, doubts: _Doubts) -> None:

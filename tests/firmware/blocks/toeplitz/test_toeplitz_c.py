@@ -58,7 +58,7 @@ def test_processors_have_the_models_bits(target, bits):
 @pytest.mark.slow
 def test_instructions_grow_with_the_square_of_the_order_and_memory_with_the_order():
     small, large = (
-        processor_cost(toeplitz_design(order), "cortex-m4", 0.5 ** np.arange(order))
+        processor_cost(toeplitz_design(order), "cortex-m4", 0.5 ** np.arange(order), bounds=False)
         for order in (64, 128)
     )
     assert 3.2 < large.instructions_per_snapshot / small.instructions_per_snapshot < 4

@@ -22,7 +22,7 @@ def test_the_host_example_and_the_readme_code(tmp_path):
     find_tool("cmake", install="sudo apt install cmake")
     design = make_design(bands=2)
     write_folder(tmp_path, firmware_files(design))
-    code, build = re.findall(r"```\w+\n(.*?)```", readme_section(design), re.DOTALL)[:2]
+    code, *_, build = re.findall(r"```\w+\n(.*?)```", readme_section(design), re.DOTALL)
     run_tool(["sh", "-c", build], what="the README's build", cwd=tmp_path)
     (tmp_path / "readme.c").write_text(f'#include "c/tracker.h"\nint main(void)\n{{\n{code}}}\n')
     link = ["cc", "-Wall", "-Werror", "readme.c", "build/libtracker_tracker.a"]
