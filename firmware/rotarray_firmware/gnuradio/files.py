@@ -99,5 +99,5 @@ def _threshold_scale(side: CSide) -> float | None:
     for control in block.controls:
         if control.name == "threshold" and control.is_live and threshold:
             unit = 1.0 if side.is_float else control.format.lsb
-            return float(control.default) / threshold / unit  # type: ignore[arg-type]
+            return float(np.asarray(control.default) / threshold / unit)
     return None
