@@ -118,6 +118,8 @@ class _Program(Explorer):
             if name.startswith(peers.prefix) and is_member and peers not in self._inside:
                 path.registers[first] = peers.addresses[0]
                 return self._call_peer(peers, function, path, machine)
+            if pointer in peers.addresses and first in self.arguments_of(function):
+                path.registers[first] = peers.addresses[0]  # So one summary serves them all.
         return super().call(function, path, machine)
 
     def _call_peer(self, peers: _Peers, function: int, path: Path, machine: Machine) -> list[Path]:

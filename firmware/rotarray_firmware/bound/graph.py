@@ -57,7 +57,7 @@ def ordered_blocks(decoder: Decoder, entry: int) -> list[Block]:
     return blocks
 
 
-def arguments_of(
+def arguments_read(
     blocks: list[Block], registers: tuple[str, ...], of_callee: Callable[[int], set[str]]
 ) -> set[str]:
     """Those of `registers` that a function may read before it writes them."""

@@ -8,7 +8,7 @@ from heapq import heappop, heappush
 from typing import NamedTuple
 
 from rotarray_firmware.bound.code import DATA, Decoder, Image, NoBoundError, Value
-from rotarray_firmware.bound.graph import Block, arguments_of, ordered_blocks
+from rotarray_firmware.bound.graph import Block, arguments_read, ordered_blocks
 from rotarray_firmware.bound.machine import (
     STACK_FLOOR,
     Cell,
@@ -119,7 +119,7 @@ class Explorer:
     def _summary(
         self, function: int, path: Path, guards: list[str]
     ) -> tuple[tuple[int, ...], Summary]:
-        read = self._arguments_of(function)
+        read = self.arguments_of(function)
         arguments = [path.registers.get(x, DATA) if x in read else _UNTOUCHED for x in self._passed]
         arguments = [*map(partial(self._blurred, function), self._passed, arguments)]
         key = tuple(DATA if type(value) is str else value for value in arguments)
@@ -158,12 +158,12 @@ class Explorer:
         origin = f"{function}:argument {register}"
         return origin if self.followed.is_new(origin) else value
 
-    def _arguments_of(self, function: int) -> set[str]:
+    def arguments_of(self, function: int) -> set[str]:
         if function not in self._blocks:
             blocks = self._blocks[function] = ordered_blocks(self.decoder, function)
             for callee in {block.callee for block in blocks if block.callee is not None}:
                 self._callers[callee].add(function)
-            read = arguments_of(blocks, self.decoder.volatile, self._arguments_of)
+            read = arguments_read(blocks, self.decoder.volatile, self.arguments_of)
             self._arguments[function] = {*read, "sp", "counting"}
         return self._arguments[function]
 
