@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from packaging.requirements import Requirement
 
-from rotarray_codegen.tools import find_tool
+from rotarray_codegen.tools import cache_folder, find_tool
 from rotarray_flow import generate
 from support.tracker_designs import make_design
 
@@ -63,7 +63,7 @@ def clean_environment(folder, programs, packages):
     names += COMPILERS_OWN.split() if {"cc", "c++"} & set(programs) else []
     for name in set(names) - {"python"}:
         (folder / "bin" / name).symlink_to(find_tool(name, install=f"apt install {name}"))
-    return {"PATH": str(folder / "bin"), "HOME": str(folder)}
+    return {"PATH": str(folder / "bin"), "HOME": str(folder), "ROTARRAY_CACHE": str(cache_folder())}
 
 
 PACKAGE_ENDS = ("", "_codegen", "_firmware", "_flow", "_hdl")
