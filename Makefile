@@ -11,7 +11,7 @@ setup: .venv/installed
 .venv/installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "rotarray needs Python 3.11 or later: run make PYTHON=python3.11")'
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --no-compile --editable '.[firmware,fpga,edf,tdms,cluster,dev,benchmarks]'
+	$(BIN)/python -m pip install --quiet --no-compile --editable '.[firmware,fpga,edf,tdms,cluster,dev]'
 	@$(BIN)/rotarray --help >/dev/null  # Compiles what every command imports.
 	touch $@
 

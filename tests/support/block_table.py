@@ -28,6 +28,9 @@ DESIGNS = {
         **TINY
         | {"complex": True, "array.spacing": 0.5, "directions.step": 4, "directions.every": 3}
     ),
+    "beam": lambda: make_design(
+        **TINY | {"window.kind": "hopping", "window.length": 4, "beam.reference": 0}
+    ),
     "talkers": lambda: make_design(**TINY | TALKERS),
 }
 """Whole designs."""
