@@ -19,7 +19,8 @@ import rotarray
 from denoising_mixtures import RATE, SPEAKERS, mixture, print_head, print_row
 from rotarray.noise_reduction.reduction import Reduction
 from rotarray.recordings import as_recording
-from rotarray_flow.apps.denoise.plots import analysis_figure, spectrogram_figure
+from rotarray_flow.apps.denoise.plots import analysis_figure
+from rotarray_flow.support.spectrogram import spectrogram_figure
 
 TONES = ((1500, 2500), (440, 1000))
 FORMANTS = ((700, 1200, 2600), (300, 2200, 3000), (500, 1700, 2500), (400, 900, 2400))

@@ -101,7 +101,7 @@ def denoise_file(
             scratch, Path(out).suffix.lower(), watch.passing(blocks), noisy, subtype
         )
         if plot is not None:
-            from rotarray_flow.apps.denoise.plots import spectrogram_figure
+            from rotarray_flow.support.spectrogram import spectrogram_figure
 
             figures.append((plot, spectrogram_figure(noisy, np.concatenate(watch.start))))
         for path, figure in figures:

@@ -1,4 +1,4 @@
-"""The plots of noise reduction: what it did, and how the method did it."""
+"""How a method of noise reduction does its work, as plots."""
 
 from dataclasses import replace
 
@@ -8,50 +8,14 @@ from matplotlib.figure import Figure
 
 from rotarray.errors import InputError
 from rotarray.noise_reduction import analysis
-from rotarray.noise_reduction.filters import hankel
-from rotarray.noise_reduction.noise import taper
 from rotarray.noise_reduction.options import WHITE_NOISE_METHODS
 from rotarray.noise_reduction.reduction import Reduction
 from rotarray.noise_reduction.segments import segments, split_bands
-from rotarray.recordings import Recording
 from rotarray.support.arguments import Array
+from rotarray_flow.support.spectrogram import RANGE_DB, frequency_label
 
-RANGE_DB = 70
 SHOWN_FILTERS = 6
 SHOWN_CANONICAL = 2
-SPECTROGRAM_COLUMNS = 1500
-FRAME_SECONDS = 0.032
-
-
-def spectrogram_figure(noisy: Recording, denoised: Array) -> Figure:
-    """The start of the first channel before and after, on one colour scale."""
-    rate, length = noisy.sample_rate or 1.0, len(denoised)
-    signals = {"Before": noisy.excerpt(0, length).read()[:, 0], "After": denoised}
-    frame = min(max(round(FRAME_SECONDS * rate), 256), 4096, length)
-    hop = max(frame // 4, length // SPECTROGRAM_COLUMNS, 1)
-    window = taper(frame) / taper(frame).sum()
-    levels = {
-        title: analysis.decibels(np.abs(np.fft.rfft(hankel(signal, frame)[::hop] * window)) ** 2)
-        for title, signal in signals.items()
-    }
-    top, extent = levels["Before"].max(), (0, length / rate, 0, rate / 2)
-    figure = Figure(figsize=(9, 5.5), layout="constrained")
-    panels = figure.subplots(2, sharex=True)
-    for axes, (title, level) in zip(panels, levels.items(), strict=True):
-        image = axes.imshow(
-            level.T,
-            "magma",
-            aspect="auto",
-            origin="lower",
-            extent=extent,
-            clim=(top - RANGE_DB, top),
-        )
-        axes.set(title=title, ylabel=_frequency_label(noisy.sample_rate))
-    panels[-1].set_xlabel("Time (s)" if noisy.sample_rate else "Sample")
-    figure.colorbar(image, ax=panels, label="dB")
-    if length < noisy.samples or noisy.channels > 1:
-        figure.suptitle(f"Channel 1, first {length:,} of {noisy.samples:,} samples")
-    return figure
 
 
 def analysis_figure(reduction: Reduction) -> Figure:
@@ -89,7 +53,7 @@ def analysis_figure(reduction: Reduction) -> Figure:
     _responses(matched, frequencies, canonical.second[:, -SHOWN_CANONICAL:], "--")
     matched.set_title(f"Canonical filters at the largest angles; {other.method} is dashed")
     for axes in (spectra, pairs, matched):
-        axes.set(xlabel=_frequency_label(recording.sample_rate), ylabel="dB")
+        axes.set(xlabel=frequency_label(recording.sample_rate), ylabel="dB")
         axes.grid(alpha=0.3)
     figure.suptitle(f"Method {options.method}, on the block from sample {start * bands:,}")
     return figure
@@ -101,7 +65,3 @@ def _responses(axes: Axes, frequencies: Array, taps: Array, style: str) -> None:
         axes.plot(frequencies, level, style, color=f"C{index}", linewidth=1)
     top = levels.max(initial=-RANGE_DB) + 5
     axes.set_ylim(top - RANGE_DB, top)
-
-
-def _frequency_label(sample_rate: float | None) -> str:
-    return "Frequency (Hz)" if sample_rate else "Cycles per sample"

@@ -70,7 +70,7 @@ class DenoiserProposal:
         }
 
     def figure(self) -> "Figure":
-        from rotarray_flow.apps.denoise.plots import spectrogram_figure
+        from rotarray_flow.support.spectrogram import spectrogram_figure
 
         return spectrogram_figure(self.trial, self.output)
 
