@@ -42,12 +42,24 @@ def _cocotb_files(side: VerilogSide) -> dict[str, str]:
     care = {sink.prefix: integers(sink.care()) for sink in side.sinks}
     vectors = {"long": long.beats, "short": short, "care": care, "further": further}
     context = {"name": side.block.name, "side": side, "further_checks": checks}
+    context["flagged"] = _beats_to_a_raised_flag(side.sinks[0], long.beats[side.sinks[0].prefix])
     return {
         f"tb/test_{side.bench_name}.py": render(__package__, "test_top.py.j2", **context),
         f"tb/{side.bench_name}_vectors.json": json.dumps(vectors) + "\n",
         "tb/run.py": render(__package__, "run.py.j2"),
         "tb/Makefile": render(__package__, "Makefile.j2", side=side),
     }
+
+
+def _beats_to_a_raised_flag(wire: Wire, beats: dict[str, list[int]]) -> int:
+    """How many beats leave an item unfinished with its overflow flag up; 0 if none do."""
+    for lane in wire.lanes:
+        if lane.field == "overflow":
+            for taken, value in enumerate(beats[lane.port], 1):
+                is_told = lane.words[(taken - 1) % wire.beats] >= 0
+                if taken % wire.beats and is_told and value >> lane.offset & 1:
+                    return taken
+    return 0
 
 
 def _plain_files(side: VerilogSide) -> dict[str, str]:
