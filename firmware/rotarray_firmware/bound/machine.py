@@ -123,6 +123,8 @@ class Machine:
         self.scatters = False
         self.guards: list[str] = []
         """The origin of the last unknown branch in this call, and then in each of its callers."""
+        self.earlier_guards: dict[str, None] = {}
+        """Those of all this call's unknown branches: the last may belong to another path."""
 
     def run(self, operations: Sequence[Operation], path: Path) -> None:
         registers = path.registers
@@ -148,7 +150,7 @@ class Machine:
     def _check(self, word: int) -> None:
         """A path that has left the memory cannot happen: a guard that rules it out was lost."""
         if not STACK_FLOOR <= word <= STACK_TOP and word not in self._image.ram:
-            for origin in filter(self._followed.is_new, self.guards):
+            for origin in filter(self._followed.is_new, [*self.guards, *self.earlier_guards]):
                 raise LostValueError(origin)
 
     def _load(self, path: Path, address: Value, load: Load) -> Value:

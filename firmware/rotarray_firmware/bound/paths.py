@@ -188,6 +188,7 @@ class Explorer:
                         doubts[latch].note(choice)
                     if isinstance(choice, str):
                         machine.guards[0] = choice
+                        machine.earlier_guards[choice] = None
                         self.followed.tested.add(choice)
                     else:
                         successors = successors[choice : choice + 1]
