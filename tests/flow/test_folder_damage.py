@@ -53,7 +53,7 @@ def expected_failure(path, name):
         return "icarus", "icarus against the model"
     if fnmatch(path, "tb/*.hex") or path in (f"tb/{name}_tb.v", f"{name}.f"):
         return "icarus", "plain bench under icarus"
-    if path.startswith("tb/") and path != "tb/run.py":
+    if path.startswith("tb/") and path not in ("tb/run.py", "tb/Makefile"):
         return "icarus", "cocotb benches under icarus"
     return None
 
