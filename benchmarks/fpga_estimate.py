@@ -38,8 +38,6 @@ FITTED = [
     (3, 22, ULV | cells(1)),
     (2, 10, CORDIC),
     (8, 18, COMPLEX),
-]
-HELD_OUT = [
     (4, 18, {}),
     (3, 12, {}),
     (2, 24, {}),
@@ -52,6 +50,20 @@ HELD_OUT = [
     (3, 12, {"output": "residual"}),
     (4, 12, CORDIC | cells(1)),
     (3, 18, SVD | cells(1)),
+]
+HELD_OUT = [
+    (5, 16, {}),
+    (2, 18, {}),
+    (4, 22, cells(2)),
+    (12, 16, cells(3)),
+    (2, 16, COMPLEX),
+    (6, 14, COMPLEX | cells(2)),
+    (3, 18, EXPONENTIAL),
+    (4, 16, COMPLEX | EXPONENTIAL | cells(1)),
+    (4, 14, ULV | cells(2)),
+    (4, 16, {"output": "residual"}),
+    (3, 14, CORDIC | cells(1)),
+    (4, 16, SVD | cells(2)),
 ]
 
 

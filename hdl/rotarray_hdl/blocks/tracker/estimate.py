@@ -17,7 +17,9 @@ if TYPE_CHECKING:
     from rotarray_hdl.synthesis.targets import Target
 
 LUT_TOLERANCE = 0.15
-"""How far from Yosys's count the estimate may be."""
+"""How far from Yosys's count the estimate should be at most."""
+WORST_LUT_EXCESS = 0.25
+"""It is this much too high for one folded complex cell that forgets."""
 
 _ICE40_LUTS = 0.8
 """For each LUT of an ECP5, whose carry chains and RAMs take more."""
@@ -50,8 +52,8 @@ class Sizes(NamedTuple):
     """The CORDIC stages and the multipliers made of adders."""
 
 
-LUTS = Sizes(796, 0.573, 13.6, 29.5, 23.3, 4.35, 1.05, 2.47)
-FLIP_FLOPS = Sizes(551, 4.23, 6.91, 4.39, 3.64, 3.33, 0.709, 0.894)
+LUTS = Sizes(490, 43.7, 18.2, 15.1, 18.9, 3.43, 0.709, 2.31)
+FLIP_FLOPS = Sizes(447, 24.9, 12, 0.871, 3.19, 2.62, 0.507, 0.727)
 
 _SVD_HEADS = 1.5
 """The Jacobi step's pivots and the sorted values, as a multiple of the head."""

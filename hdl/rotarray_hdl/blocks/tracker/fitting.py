@@ -10,7 +10,13 @@ from rotarray.blocks.tracker.block import TrackerBlock
 from rotarray.blocks.tracker.plan import Plan
 from rotarray.design import Design
 from rotarray.errors import InputError
-from rotarray_hdl.blocks.tracker.estimate import LUT_TOLERANCE, Estimate, dsps, estimate_on
+from rotarray_hdl.blocks.tracker.estimate import (
+    LUT_TOLERANCE,
+    WORST_LUT_EXCESS,
+    Estimate,
+    dsps,
+    estimate_on,
+)
 from rotarray_hdl.blocks.tracker.pipeline import Pipeline
 from rotarray_hdl.dsp_blocks import DSP_BLOCKS
 from rotarray_hdl.synthesis.targets import Target
@@ -75,8 +81,8 @@ def explain_dsps(block: Block) -> list[Derived]:
 
 
 def certain_shortages(plan: Plan, target: Target) -> dict[str, tuple[int, int]]:
-    """The sites that the part lacks even if the estimate is too high by its whole tolerance."""
-    return _shortages(estimate_on(plan, target), target, 1 - LUT_TOLERANCE)
+    """The sites that the part lacks even if the estimate is too high by the most yet seen."""
+    return _shortages(estimate_on(plan, target), target, 1 / (1 + WORST_LUT_EXCESS))
 
 
 def fitting_changes(plan: Plan, target: Target) -> dict[str, Any] | None:
