@@ -16,6 +16,9 @@ from rotarray_hdl.synthesis.targets import Target, count, target_named
 AIMED_MHZ = 125
 """Above what a design reaches, so that the placer works on its slowest paths to the end."""
 
+_FEW_DSPS = 24
+"""So few find sites near their logic without a trial placement."""
+
 _USAGE = re.compile(r"^Info:\s+(\w+):\s+(\d+)/\s*(\d+)\s+\d+%$", re.MULTILINE)
 
 
@@ -68,10 +71,17 @@ def synthesise(
     )
     if not (place and family.placer):
         return result
-    folder = _run_nextpnr((folder / "netlist.json").read_bytes(), family, seed, progress)
-    result = replace(result, usage=_usage(folder))
+    netlist = (folder / "netlist.json").read_bytes()
+    yowasp.find(family.placer[0], progress)
+    # Packing shows in seconds what does not fit; a placer may go on trying for hours.
+    result = replace(result, usage=_usage(_run_nextpnr(netlist, family, seed, "--pack-only")))
     if result.shortages:
         return result
+    if result.dsps > _FEW_DSPS and family.dsp_places:
+        progress("Trying a placement, to pin each DSP near its logic", 0, 0)
+        netlist = _pinned(netlist, family, seed)
+    progress("Placing and routing with nextpnr, which takes minutes", 0, 0)
+    folder = _run_nextpnr(netlist, family, seed, "--report", "report.json")
     report = json.loads((folder / "report.json").read_bytes())
     fmax = min((clock["achieved"] for clock in report["fmax"].values()), default=None)
     return replace(result, fmax_mhz=fmax and round(fmax, 1), critical_path=_slowest(report))
@@ -120,21 +130,24 @@ def _run_yosys(rtl_files: Mapping[str, str], script: Sequence[str], progress: Pr
     return cached_build({**sources, "script.ys": "\n".join(lines) + "\n"}, [yosys.version], build)
 
 
-def _run_nextpnr(netlist: bytes, family: Target, seed: int, progress: Progress) -> Path:
+def _run_nextpnr(netlist: bytes, family: Target, seed: int, *steps: str) -> Path:
     name, *options = family.placer
-    placer = yowasp.find(name, progress)
+    placer = yowasp.find(name)
     options += ["--freq", str(AIMED_MHZ), "--timing-allow-fail", "--seed", str(seed)]
-    options += ["--json", "netlist.json", "--report", "report.json", "--log", "nextpnr.log"]
+    options += ["--json", "netlist.json", "--log", "nextpnr.log", *steps]
 
     def build(folder: Path) -> None:
-        progress("Placing and routing with nextpnr, which takes minutes", 0, 0)
-        # Packing shows in seconds what does not fit; a placer may go on trying for hours.
-        placer.run(*options, "--pack-only", cwd=folder)
-        if not _shortages(_usage(folder)):
-            placer.run(*options, cwd=folder)
+        placer.run(*options, cwd=folder)
         (folder / "netlist.json").unlink()  # Large, and cached with the synthesis already.
 
     return cached_build({"netlist.json": netlist}, [name, placer.version, *options], build)
+
+
+def _pinned(netlist: bytes, family: Target, seed: int) -> bytes:
+    from rotarray_hdl.synthesis.floorplan import pin_dsps  # It loads SciPy.
+
+    trial = _run_nextpnr(netlist, family, seed, "--no-route", "--write", "placed.json")
+    return pin_dsps(netlist, (trial / "placed.json").read_bytes(), family)
 
 
 def _cells(statistics: Path) -> dict[str, int]:

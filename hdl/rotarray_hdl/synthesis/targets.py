@@ -32,9 +32,18 @@ class Target:
     logic_sites: Sites | None = None
     """None for a family of which no one part is meant."""
     dsp_sites: Sites | None = None
+    dsp_places: tuple[str, ...] = ()
+    """nextpnr's name for each of those sites."""
     lone_flip_flops: float = 0.0
     """The share of an array's flip-flops that take a logic site without a LUT."""
 
+
+_ECP5_85_DSPS = tuple(
+    f"X{column + offset}/Y{row}/MULT18_{offset}"
+    for row in (10, 34, 58)
+    for column in (*range(4, 59, 9), *range(69, 115, 9))
+    for offset in (0, 1, 4, 5)
+)
 
 TARGETS = {
     "ecp5": Target(
@@ -49,7 +58,8 @@ TARGETS = {
         dsps={"MULT18X18D": 1},
         block_rams={"DP16KD": 1, "PDPW16KD": 1},
         logic_sites=Sites("TRELLIS_COMB", 83_640),
-        dsp_sites=Sites("MULT18X18D", 156),
+        dsp_sites=Sites("MULT18X18D", len(_ECP5_85_DSPS)),
+        dsp_places=_ECP5_85_DSPS,
     ),
     "ice40": Target(
         part="Lattice iCE40 HX8K",

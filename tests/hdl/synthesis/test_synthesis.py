@@ -66,3 +66,14 @@ def test_broken_verilog_and_unknown_targets_are_named():
         synthesise(module("assign;"), "unit", "ecp5")
     with pytest.raises(InputError, match="Choose from ecp5, ice40, xc7"):
         synthesise(module(""), "unit", "gowin")
+
+
+def test_many_multipliers_are_pinned_to_sites_that_the_part_has():
+    body = (
+        "reg [15:0] p [0:25]; integer i; always @(posedge clk) begin p[0] <= a; "
+        "for (i = 1; i < 26; i = i + 1) p[i] <= p[i - 1] * p[i - 1]; y <= {b, p[25]}; end"
+    )
+    said = []
+    logic = synthesise(module(body), "unit", "ecp5", progress=lambda text, *_: said.append(text))
+    assert any("pin each DSP" in text for text in said)
+    assert logic.dsps == 25 and logic.fmax_mhz > 100
