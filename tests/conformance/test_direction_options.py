@@ -6,9 +6,10 @@ from rotarray.block.trials import Trial, corner_run
 from rotarray.blocks.table import block_for
 from rotarray_firmware.runner import CRunner
 from rotarray_flow.jobs.verify.equality import equal_bits
+from rotarray_hdl import hdl_files
 from rotarray_hdl.runner import RtlRunner
 from rotarray_hdl.side import verilog_side
-from rotarray_hdl.simulators import lint
+from rotarray_hdl.simulators import lint, run_bench_files
 from support.direction_designs import LINE, finder, pairs, ring
 
 SMALL = {"channels": 4, "window.length": 8, "hdl.cells": 1, "directions.step": 4}
@@ -38,3 +39,19 @@ def test_the_verilog_has_the_models_bits_under_stalls(case):
     block = block_for(CASES[case]())
     lint(verilog_side(block).modules(), block.name)
     assert_equal_bits(block, lambda: RtlRunner(block, "icarus", stalls=True), 10)
+
+
+REGISTERS = {
+    "framed": {"hdl.framing": True},
+    "bands": {"bands": 3},
+    "tracking": {"window.kind": "exponential", "directions.every": 4},
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("case", REGISTERS)
+def test_the_registers_apply_gains_and_restart_the_finder(case):
+    design = finder(**SMALL | REGISTERS[case])
+    files = hdl_files(design)
+    lint(files, f"{design.name}_axil")
+    assert run_bench_files(files, "icarus", only="axil")

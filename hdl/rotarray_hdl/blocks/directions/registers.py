@@ -15,7 +15,7 @@ from rotarray_hdl.text import connections, declared_ports, hexadecimal
 from rotarray_hdl.verilog import listed
 
 _VERSION = 1
-_OFFSETS = {"ID": 0x00, "APPLY": 0x04, "SEARCHES": 0x08, "BEARINGS": 0x40}
+_OFFSETS = {"ID": 0x00, "APPLY": 0x04, "SEARCHES": 0x08, "CONTROL": 0x0C, "BEARINGS": 0x40}
 _FIRST_CONTROL = 0x100
 
 
@@ -35,7 +35,10 @@ def register_files(finder: VerilogSide) -> dict[str, str]:
     name, context = finder.block.name, _context(finder)
     return {
         f"rtl/{name}_axil.v": module(__package__, "axil", **context),
-        f"rtl/{name}_axil_port.v": render(axil.__name__, "axil_port.v.j2", name=name),
+        **{
+            f"rtl/{name}_{part}.v": render(axil.__name__, f"{part}.v.j2", name=name)
+            for part in ("axil_port", "axil_reset")
+        },
         f"driver/{name}_axil.h": render(__package__, "axil.h.j2", **context),
         "tb/test_axil.py": render(__package__, "test_axil.py.j2", **context),
         "tb/axil_vectors.json": json.dumps(_vectors(finder)) + "\n",
@@ -55,6 +58,9 @@ def _context(finder: VerilogSide) -> dict[str, Any]:
         offset += 4 * control.size
     top, places = finder.framing or finder, block.outputs[-1].fields[0].size
     shape = (_VERSION, block.name, places, [bank[:5] for bank in banks])
+    inner = {"rst": "core_rst", "s_axis_tvalid": "sample_valid", "s_axis_tready": "is_ready"}
+    inner |= {f"{sink.prefix}_tvalid": f"{sink.name}_valid" for sink in top.sinks}
+    inner |= {bank.name: f"{bank.name}_reg" for bank in banks}
     return {
         "name": block.name,
         "NAME": block.name.upper(),
@@ -67,9 +73,7 @@ def _context(finder: VerilogSide) -> dict[str, Any]:
         "address_bits": offset.bit_length(),
         "has_framing": finder.framing is not None,
         "ports": declared_ports(top.source, top.sinks, [bank.name for bank in banks]),
-        "connections": connections(
-            (top.source, *top.sinks), {bank.name: f"{bank.name}_reg" for bank in banks}
-        ),
+        "connections": connections((top.source, *top.sinks), inner),
     }
 
 
@@ -82,8 +86,10 @@ def _vectors(finder: VerilogSide) -> dict[str, Any]:
         settings["gains"] = np.random.default_rng(0).uniform(-0.7, 0.7, written["gains"].shape)
         written["gains"] = control.held(settings["gains"])
     run = golden_run(finder, 2 * fewest_inputs(finder), 1, settings)
+    bearings = block.outputs[-1]
     return {
         "controls": {name: codes.ravel().tolist() for name, codes in written.items()},
         "samples": run.beats["s_axis"]["s_axis_tdata"],
+        "first_search": ((bearings.every - 1) * bearings.bands + 1) * finder.source.beats,
         "bearings": run.beats["m_axis_bearings"]["m_axis_bearings_tdata"],
     }

@@ -24,7 +24,7 @@ def register_files(tracker: VerilogSide) -> dict[str, str]:
     constants = _constants(context["layout"], tracker.outer)
     files = {
         f"rtl/{name}_{module}.v": render_module(__package__, f"{module}.v.j2", constants, **context)
-        for module in ("axil", "axil_port", "axil_capture")
+        for module in ("axil", "axil_port", "axil_reset", "axil_capture")
     }
     return files | {f"driver/{name}_axil.h": render(__package__, "axil.h.j2", **context)}
 
