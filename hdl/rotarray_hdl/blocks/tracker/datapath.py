@@ -52,7 +52,6 @@ def _records(layout: Layout) -> dict[str, Record]:
     written = layout.operation.only("opcode", "index", "side", "band")
     return {
         "key": key,
-        "address": layout.operation.only("index", "side"),
         "page": Record({"is_basis": 1, "side": layout.has_spare, **key.fields}),
         "tags": Record({**written.fields, "place": max(1, layout.place_bits), "is_selected": 1}),
     }

@@ -74,7 +74,7 @@ class Pipeline:
     @property
     def gram(self) -> int:
         """From a Jacobi step's block to its Gram terms."""
-        return self.latency.multiplier + 7
+        return self.latency.multiplier + 8
 
     @property
     def value_clocks(self) -> int:
