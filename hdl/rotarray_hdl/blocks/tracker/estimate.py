@@ -18,8 +18,6 @@ if TYPE_CHECKING:
 
 LUT_TOLERANCE = 0.15
 """How far from Yosys's count the estimate should be at most."""
-WORST_LUT_EXCESS = 0.25
-"""It is this much too high for one folded complex cell that forgets."""
 
 _ICE40_LUTS = 0.8
 """For each LUT of an ECP5, whose carry chains and RAMs take more."""
@@ -38,12 +36,20 @@ class Sizes(NamedTuple):
     fixed: float
     head: float
     """The pivots and the generator's words."""
+    tables: float
+    """The seeds of 1/√x. An SVD's Jacobi step has a second table."""
+    sorting: float
+    """An SVD's singular values."""
     cells: float
     """The words that the cells choose between, store and pass on."""
     folding: float
     """The same again where a cell serves several positions."""
     scaling: float
-    """The same for each part, where the cells also forget, or form an output."""
+    """Again where the cells also forget, or form an output."""
+    forwarding: float
+    """Again where a cell reads a word as it writes it."""
+    forwarded_scaling: float
+    """Again where both hold: that is the slowest path, which Yosys spends logic to shorten."""
     products: float
     """The DSP blocks' results, which are registered and summed."""
     partials: float
@@ -52,11 +58,8 @@ class Sizes(NamedTuple):
     """The CORDIC stages and the multipliers made of adders."""
 
 
-LUTS = Sizes(490, 43.7, 18.2, 15.1, 18.9, 3.43, 0.709, 2.31)
-FLIP_FLOPS = Sizes(447, 24.9, 12, 0.871, 3.19, 2.62, 0.507, 0.727)
-
-_SVD_HEADS = 1.5
-"""The Jacobi step's pivots and the sorted values, as a multiple of the head."""
+LUTS = Sizes(717, 21.9, 0.139, 10.8, 14.1, 20.3, 13.8, 9.15, 25.4, 3.36, 0.205, 2.19)
+FLIP_FLOPS = Sizes(652, 7.1, 0.0179, 11.5, 7, 3.64, 3.81, 3.05, 0, 3.01, 0.491, 0.735)
 
 
 def estimate(plan: Plan) -> Estimate:
@@ -85,19 +88,22 @@ def estimate_on(plan: Plan, target: "Target") -> Estimate:
 
 def sizes_of(plan: Plan) -> Sizes:
     parts, products, pipeline = plan.parts, _products(plan), Pipeline(plan)
-    words = pipeline.cells * parts * word_bits(plan)
+    words, unit = pipeline.cells * parts * word_bits(plan), plan.rotator
+    scaling = words * (plan.has_output or plan.forgets)
+    table = 2**unit.index_bits * unit.seed_fraction if isinstance(unit, Multiplier) else 0
     return Sizes(
         fixed=1,
-        head=parts
-        * (plan.factor.bits + plan.coefficient.bits)
-        / 2
-        * (1 + _SVD_HEADS * plan.is_svd),
+        head=parts * (plan.factor.bits + plan.coefficient.bits) / 2,
+        tables=table * (1 + plan.is_svd),
+        sorting=plan.channels * plan.factor.bits * plan.is_svd,
         cells=words,
         folding=words * (pipeline.fold > 1),
-        scaling=words * parts * (plan.has_output or plan.forgets),
+        scaling=scaling,
+        forwarding=words * pipeline.cells_forward,
+        forwarded_scaling=scaling * pipeline.cells_forward,
         products=sum(a + b for a, b, _ in products),
         partials=sum((DSP_BLOCKS["ecp5"].count(each) - 1) * max(each) for each in products),
-        adders=_adder_bits(plan, plan.rotator) if isinstance(plan.rotator, Cordic) else 0,
+        adders=_adder_bits(plan, unit) if isinstance(unit, Cordic) else 0,
     )
 
 

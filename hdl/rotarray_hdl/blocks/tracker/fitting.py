@@ -10,13 +10,7 @@ from rotarray.blocks.tracker.block import TrackerBlock
 from rotarray.blocks.tracker.plan import Plan
 from rotarray.design import Design
 from rotarray.errors import InputError
-from rotarray_hdl.blocks.tracker.estimate import (
-    LUT_TOLERANCE,
-    WORST_LUT_EXCESS,
-    Estimate,
-    dsps,
-    estimate_on,
-)
+from rotarray_hdl.blocks.tracker.estimate import LUT_TOLERANCE, Estimate, dsps, estimate_on
 from rotarray_hdl.blocks.tracker.pipeline import Pipeline
 from rotarray_hdl.dsp_blocks import DSP_BLOCKS
 from rotarray_hdl.synthesis.targets import Target
@@ -81,8 +75,8 @@ def explain_dsps(block: Block) -> list[Derived]:
 
 
 def certain_shortages(plan: Plan, target: Target) -> dict[str, tuple[int, int]]:
-    """The sites that the part lacks even if the estimate is too high by the most yet seen."""
-    return _shortages(estimate_on(plan, target), target, 1 / (1 + WORST_LUT_EXCESS))
+    """The sites that the part lacks even if the estimate is as high as it may be."""
+    return _shortages(estimate_on(plan, target), target, 1 / (1 + LUT_TOLERANCE))
 
 
 def fitting_changes(plan: Plan, target: Target) -> dict[str, Any] | None:
