@@ -23,8 +23,9 @@ from rotarray_firmware import CEngine
 SETTLING = 600
 """Left out of the soak's judgements: the window still holds what came before."""
 SOAK_STEPS = (0, 10**6, 10**7, 3 * 10**7, 10**8)
-COUNTED_WINDOWS = 2000
+COUNTED_WINDOWS = 10_000
 ANGLES = ((-20, 10, 40), (-30, 5, 40), (-20, 20, 50))
+"""The less orthogonal the responses, the weaker the third singular value."""
 
 
 def design_for(rows: np.ndarray, window: dict[str, Any], bits: int = 18, **keys: Any) -> Design:

@@ -17,7 +17,7 @@ def estimate_for(changes):
 def test_the_estimate_is_near_yosys_for_eight_complex_channels():
     size = estimate_for({"channels": 8, "complex": True, "window.length": 32})
     assert size.dsps == 106
-    assert size[:2] == pytest.approx((21_455, 15_357), rel=0.1)
+    assert size[:2] == pytest.approx((21_336, 15_411), rel=0.1)
 
 
 @pytest.mark.parametrize("rotator", ["multiplier", "cordic"])

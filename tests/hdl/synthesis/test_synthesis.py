@@ -69,9 +69,11 @@ def test_broken_verilog_and_unknown_targets_are_named():
 
 
 def test_many_multipliers_are_pinned_to_sites_that_the_part_has():
+    # The sums are needed: with no logic at all, the static placer never settles.
     body = (
-        "reg [15:0] p [0:25]; integer i; always @(posedge clk) begin p[0] <= a; "
-        "for (i = 1; i < 26; i = i + 1) p[i] <= p[i - 1] * p[i - 1]; y <= {b, p[25]}; end"
+        "reg [15:0] p [0:25], q [1:25]; integer i; always @(posedge clk) begin p[0] <= a; "
+        "for (i = 1; i < 26; i = i + 1) begin q[i] <= p[i - 1] * p[i - 1]; "
+        "p[i] <= q[i] + p[i - 1]; end y <= {b, p[25]}; end"
     )
     said = []
     logic = synthesise(module(body), "unit", "ecp5", progress=lambda text, *_: said.append(text))

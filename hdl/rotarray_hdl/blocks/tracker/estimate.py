@@ -58,8 +58,8 @@ class Sizes(NamedTuple):
     """The CORDIC stages and the multipliers made of adders."""
 
 
-LUTS = Sizes(717, 21.9, 0.139, 10.8, 14.1, 20.3, 13.8, 9.15, 25.4, 3.36, 0.205, 2.19)
-FLIP_FLOPS = Sizes(652, 7.1, 0.0179, 11.5, 7, 3.64, 3.81, 3.05, 0, 3.01, 0.491, 0.735)
+LUTS = Sizes(718, 22.7, 0.131, 7.45, 12.2, 17.2, 13, 9.4, 18.6, 3.3, 0.404, 2.22)
+FLIP_FLOPS = Sizes(667, 7.34, 0.0207, 11.5, 7.17, 3.69, 3.83, 3.03, 0, 3.01, 0.5, 0.723)
 
 
 def estimate(plan: Plan) -> Estimate:
