@@ -1,7 +1,7 @@
 """Bearings on the device: the figures of docs/results.md.
 
 Run: python benchmarks/bearings.py [errors] [talkers] [processor] [bits] [latency] [clock]
-`talkers` needs ROTARRAY_RECORDINGS and pyroomacoustics. `clock` takes a quarter of an hour.
+`talkers` needs ROTARRAY_RECORDINGS and pyroomacoustics. `clock` takes 20 minutes.
 """
 
 import sys

@@ -1,7 +1,7 @@
 """Logic and clock after synthesis, and after place and route: docs/results.md's tables.
 
 Run: python benchmarks/fpga_cost.py [unfolded] [small] [clock] [cells] [agreement]
-All of it takes most of an hour on one core. Results are cached by content.
+All of it takes over an hour on one core. Results are cached by content.
 """
 
 import sys
